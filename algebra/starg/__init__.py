@@ -1,0 +1,1 @@
+"""Physical crystal tensors, and the ⋆G tensor algebra under them."""

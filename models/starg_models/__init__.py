@@ -1,0 +1,1 @@
+"""Reference predictors and the studies behind starg's figures."""

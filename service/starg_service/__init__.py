@@ -1,0 +1,1 @@
+"""The HTTP service, batch runner, command line and client of starg."""
