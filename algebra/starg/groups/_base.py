@@ -1,0 +1,196 @@
+"""What every group offers, and the finite group that is held as a table."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from numbers import Integral
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from starg.errors import AlgebraError, GroupTooLarge
+from starg.groups._irrep import Irrep, frozen
+
+MAX_TABLE_ORDER = 5040
+MAX_ORDER = 2**24
+
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Group(ABC):
+    """An immutable group, with the finite set of irreps that the ⋆G calculus works over."""
+
+    name: str
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The length of a tube: the sum of dim² over the irreps."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The axes that a tube may be unfolded into, in C order; their product is ``size``."""
+        return (self.size,)
+
+    @cached_property
+    def irreps(self) -> Mapping[str, Irrep]:
+        """The irreps by label, the trivial one first."""
+        return MappingProxyType({irrep.label: irrep for irrep in self._list_irreps()})
+
+    @abstractmethod
+    def _list_irreps(self) -> Iterable[Irrep]: ...
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+class FiniteGroup(Group):
+    """A finite group whose elements are the indices 0 … order − 1."""
+
+    @property
+    def order(self) -> int:
+        """The number of elements."""
+        return self.size
+
+    @property
+    def identity(self) -> int:
+        """The index of the identity: 0, unless a table given to `from_table` says otherwise."""
+        return 0
+
+    @property
+    @abstractmethod
+    def generators(self) -> tuple[int, ...]:
+        """The indices of a small generating set; empty for the trivial group."""
+
+    @property
+    def matrices(self) -> NDArray[Any]:
+        """The matrices (order, d, d) that define the group, where it is defined by matrices."""
+        raise AlgebraError(f"{self} is not defined by matrices; evaluate one of its irreps instead")
+
+    @cached_property
+    def table(self) -> Indices:
+        """The read-only (order, order) table: ``table[a, b]`` is the index of ab."""
+        if self.order > MAX_TABLE_ORDER:
+            raise GroupTooLarge(
+                f"{self} has order {self.order}, and tables stop at {MAX_TABLE_ORDER}; "
+                "use multiply(a, b)"
+            )
+        elements = np.arange(self.order)
+        return frozen([self._multiply(np.asarray(a), elements) for a in elements])
+
+    def multiply(self, a: ArrayLike, b: ArrayLike) -> Indices:
+        """The indices of the products ab, broadcast over ``a`` and ``b``. Needs no table."""
+        return self._multiply(element_indices(a, self.order), element_indices(b, self.order))
+
+    def inverse(self, a: ArrayLike) -> Indices:
+        """The indices of the inverses, in the shape of ``a``."""
+        return self._inverse(element_indices(a, self.order))
+
+    @abstractmethod
+    def _multiply(self, a: Indices, b: Indices) -> Indices: ...
+
+    @abstractmethod
+    def _inverse(self, a: Indices) -> Indices: ...
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TableGroup(FiniteGroup):
+    """A finite group that is small enough to hold its table and its irreps' matrices."""
+
+    _table: Indices
+    _irreps: tuple[Irrep, ...]
+    _matrices: NDArray[Any] | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self._table)
+
+    @cached_property
+    def table(self) -> Indices:
+        self._table.flags.writeable = False
+        return self._table
+
+    @property
+    def identity(self) -> int:
+        return identity_of(self._table)
+
+    @cached_property
+    def generators(self) -> tuple[int, ...]:
+        return generators_of(self._table)
+
+    @property
+    def matrices(self) -> NDArray[Any]:
+        if self._matrices is None:
+            return super().matrices
+        self._matrices.flags.writeable = False
+        return self._matrices
+
+    @cached_property
+    def _inverses(self) -> Indices:
+        return frozen(np.argmax(self._table == self.identity, axis=1))
+
+    def _list_irreps(self) -> Iterable[Irrep]:
+        return self._irreps
+
+    def _multiply(self, a: Indices, b: Indices) -> Indices:
+        return self._table[a, b]
+
+    def _inverse(self, a: Indices) -> Indices:
+        return self._inverses[a]
+
+
+def identity_of(table: Indices) -> int:
+    """The one element e with e·0 = 0."""
+    return int(np.argmin(table[:, 0]))
+
+
+def generators_of(table: Indices) -> tuple[int, ...]:
+    """A generating set, grown greedily by the candidate that enlarges the subgroup most."""
+    chosen: list[int] = []
+    reached = np.arange(len(table)) == identity_of(table)
+    while not reached.all():
+        outside = np.flatnonzero(~reached)
+        candidates = outside[:: 1 + len(outside) // 48]
+        spans = [_span(table, reached, [*chosen, int(g)]) for g in candidates]
+        best = int(np.argmax([span.sum() for span in spans]))
+        chosen.append(int(candidates[best]))
+        reached = spans[best]
+    return tuple(chosen)
+
+
+def _span(table: Indices, start: NDArray[np.bool_], generators: list[int]) -> NDArray[np.bool_]:
+    steps, reached, frontier = table[:, generators], start.copy(), start
+    while frontier.any():
+        found = np.zeros_like(reached)
+        found[steps[frontier]] = True
+        frontier = found & ~reached
+        reached |= found
+    return reached
+
+
+def element_indices(elements: ArrayLike, order: int) -> Indices:
+    """``elements`` as an index array, checked against the order of the group."""
+    array = np.asarray(elements)
+    if array.size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= order):
+        raise AlgebraError(f"elements of this group are the integers 0 to {order - 1}")
+    return array.astype(np.intp, copy=False)
+
+
+def whole_number(value: object, what: str, least: int) -> int:
+    """``value`` as an int, checked against its lower bound."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise AlgebraError(f"{what} must be an integer of at least {least}, not {value!r}")
+    return int(value)
+
+
+def check_order(name: str, order: int, limit: int) -> None:
+    """Refuse a group past ``limit`` before anything of its size is allocated."""
+    if order > limit:
+        raise GroupTooLarge(f"{name} has order {order}; the limit for such a group is {limit}")
