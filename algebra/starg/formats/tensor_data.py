@@ -1,0 +1,109 @@
+"""The tensor that every reader returns, and the arrangements of numbers that make one."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from starg.errors import InvalidTensor
+from starg.formats.values import Array, as_array, describe_shape, unwrap
+
+Shape = tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class TensorData:
+    """A tensor's numbers as given, and what the source states about them.
+
+    Attributes:
+        values: the matrix in the caller's order, or the full Cartesian tensor. Finite, except
+            that with ``partial`` the entries not named are NaN.
+        units: the units, if the source states them.
+        notation: ``"voigt"`` or ``"vasp"``, if the source states its order.
+        mirrored: one triangle of a square matrix was all zero, and was filled from the other.
+        partial: named constants were given, and some were left out.
+        quantity: the kind of tensor, if the source states it.
+    """
+
+    values: Array
+    units: str | None = None
+    notation: str | None = None
+    mirrored: bool = False
+    partial: bool = False
+    quantity: str | None = None
+
+
+def arrange(source: object, shape: Shape) -> tuple[Array, bool]:
+    """The matrix or full tensor that nested numbers spell, and whether it was mirrored."""
+    rows = unwrap(source)
+    square = shape[0] == shape[1]
+    if square and isinstance(rows, list | tuple) and len(rows) == shape[0]:
+        triangle = _from_ragged(rows)
+        if triangle is not None:
+            return triangle, False
+    values = as_array(rows, "tensor", InvalidTensor)
+    if values.shape == (math.prod(shape),):
+        values = values.reshape(shape)
+    if values.shape == shape:
+        return mirror(values) if square else (values, False)
+    if values.shape == _full_shape(shape):
+        return values, False
+    if shape == (6, 6) and values.shape == (21,):
+        matrix = np.empty(shape)
+        upper = np.triu_indices(6)
+        matrix[upper] = matrix.T[upper] = values
+        return matrix, False
+    raise InvalidTensor(_wrong_shape(values.shape, shape))
+
+
+def mirror(matrix: Array) -> tuple[Array, bool]:
+    """Fill a triangle that is all zero from the other one."""
+    if matrix[0, 1] and matrix[1, 0]:
+        return matrix, False
+    upper, lower = np.triu(matrix, 1), np.tril(matrix, -1)
+    if upper.any() == lower.any():
+        return matrix, False
+    return matrix + upper.T + lower.T, True
+
+
+def _from_ragged(rows: Any) -> Array | None:
+    """The symmetric matrix of rows that shrink (upper triangle) or grow (lower) by one."""
+    size = len(rows)
+    if type(rows[0]) is list and type(rows[-1]) is list and len(rows[0]) == len(rows[-1]):
+        return None
+    rows = [unwrap(row) for row in rows]
+    lengths = [len(row) if isinstance(row, list | tuple) else 0 for row in rows]
+    growing = list(range(1, size + 1))
+    if lengths not in (growing, growing[::-1]):
+        return None
+    matrix = np.empty((size, size))
+    for i, row in enumerate(rows):
+        numbers = as_array(row, f"tensor[{i}]", InvalidTensor)
+        if numbers.ndim != 1:
+            raise InvalidTensor(f"tensor[{i}] must be a row of numbers")
+        span = slice(i + 1) if lengths == growing else slice(i, size)
+        matrix[i, span] = matrix[span, i] = numbers
+    return matrix
+
+
+def _full_shape(shape: Shape) -> tuple[int, ...]:
+    """Each Voigt index stands for two Cartesian ones."""
+    return tuple(n for size in shape for n in ((3, 3) if size == 6 else (size,)))
+
+
+def _wrong_shape(found: tuple[int, ...], shape: Shape) -> str:
+    forms = [describe_shape(form) for form in (shape, _full_shape(shape), (math.prod(shape),))]
+    if shape == (6, 6):
+        forms.append("21 numbers")
+    hint = ""
+    if found == shape[::-1]:
+        hint = "; transpose it"
+    elif found == (6,) and shape == (3, 3):
+        hint = "; six numbers could be in Voigt order or a triangle by rows"
+    elif found[1:] in (shape, _full_shape(shape)):
+        hint = "; a record holds one tensor, not a stack"
+    elif found in ((6, 6), (3, 3, 3, 3), (3, 3), (3, 6), (3, 3, 3)):
+        hint = "; if it is another kind of tensor, set 'kind'"
+    wanted = " or ".join(dict.fromkeys(forms))
+    return f"the tensor has the wrong shape: it must be {wanted}, not {describe_shape(found)}{hint}"
