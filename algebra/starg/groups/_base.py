@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from numbers import Integral
 from types import MappingProxyType
 from typing import Any
 
@@ -12,12 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from starg.errors import AlgebraError, GroupTooLarge
+from starg.groups._checks import MAX_TABLE_ORDER, Indices, element_indices
 from starg.groups._irrep import Irrep, frozen
-
-MAX_TABLE_ORDER = 5040
-MAX_ORDER = 2**24
-
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +78,11 @@ class FiniteGroup(Group):
                 "use multiply(a, b)"
             )
         elements = np.arange(self.order)
-        return frozen([self._multiply(np.asarray(a), elements) for a in elements])
+        table = np.empty((self.order, self.order), dtype=np.intp)
+        for a in elements:
+            table[a] = self._multiply(np.asarray(a), elements)
+        table.flags.writeable = False
+        return table
 
     def multiply(self, a: ArrayLike, b: ArrayLike) -> Indices:
         """The indices of the products ab, broadcast over ``a`` and ``b``. Needs no table."""
@@ -175,22 +174,23 @@ def _span(table: Indices, start: NDArray[np.bool_], generators: list[int]) -> ND
     return reached
 
 
-def element_indices(elements: ArrayLike, order: int) -> Indices:
-    """``elements`` as an index array, checked against the order of the group."""
-    array = np.asarray(elements)
-    if array.size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= order):
-        raise AlgebraError(f"elements of this group are the integers 0 to {order - 1}")
-    return array.astype(np.intp, copy=False)
+def table_from_steps(steps: Indices) -> Indices:
+    """The whole table, from the generators' rows of it (n_generators, order); 0 is the identity."""
+    order = steps.shape[1]
+    table = np.empty((order, order), dtype=np.intp)
+    table[0] = np.arange(order)
+    for element, step, parent in spanning_tree(steps, 0):
+        table[element] = steps[step, table[parent]]
+    return table
 
 
-def whole_number(value: object, what: str, least: int) -> int:
-    """``value`` as an int, checked against its lower bound."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise AlgebraError(f"{what} must be an integer of at least {least}, not {value!r}")
-    return int(value)
-
-
-def check_order(name: str, order: int, limit: int) -> None:
-    """Refuse a group past ``limit`` before anything of its size is allocated."""
-    if order > limit:
-        raise GroupTooLarge(f"{name} has order {order}; the limit for such a group is {limit}")
+def spanning_tree(steps: Indices, root: int) -> list[tuple[int, int, int]]:
+    """Breadth first, each other element as (element, step, parent): it is steps[step, parent]."""
+    queue, seen, edges = [root], {root}, []
+    for parent in queue:
+        for step, element in enumerate(steps[:, parent].tolist()):
+            if element not in seen:
+                seen.add(element)
+                queue.append(element)
+                edges.append((element, step, parent))
+    return edges

@@ -8,6 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from starg.groups._checks import element_indices
+
 Kind = Literal["real", "complex", "quaternionic"]
 
 
@@ -47,14 +49,49 @@ def frozen(array: ArrayLike) -> NDArray[Any]:
     return copy
 
 
-def tabulated(label: str, matrices: NDArray[Any], kind: Kind = "real") -> list[Irrep]:
-    """The irrep with these (order, d, d) matrices; if complex, the pair ``1label``, ``2label``."""
+def tabulated(
+    label: str, matrices: NDArray[Any], kind: Kind = "real", pair: tuple[str, str] = ("1{}", "2{}")
+) -> list[Irrep]:
+    """The irrep with these (order, d, d) matrices; if complex, also its conjugate."""
 
     def build(name: str, conjugate: str, values: NDArray[Any]) -> Irrep:
-        evaluate = partial(np.take, frozen(values), axis=0)
+        evaluate = partial(_look_up, frozen(values))
         return Irrep(name, values.shape[-1], kind, conjugate, label, evaluate)
 
     if kind != "complex":
         return [build(label, label, matrices)]
-    first, second = f"1{label}", f"2{label}"
+    first, second = (pattern.format(label) for pattern in pair)
     return [build(first, second, matrices), build(second, first, matrices.conj())]
+
+
+def _look_up(matrices: NDArray[Any], elements: ArrayLike) -> NDArray[Any]:
+    return np.take(matrices, element_indices(elements, len(matrices)), axis=0)
+
+
+def standard_basis(structure: NDArray[Any], kind: Kind) -> NDArray[np.complex128]:
+    """Unitary T (n, d, d) such that Tᴴ ρ T is in the standard basis of its kind.
+
+    ``structure`` (n, d, d) holds multiples of unitary C with ρ C = C ρ̄. The map v → C v̄ then
+    commutes with ρ and squares to +1 (real kind) or −1 (quaternionic kind). T's columns are its
+    fixed vectors or its pairs (v, C v̄), found by Gram–Schmidt with pivoting.
+    """
+    count, dim, _ = structure.shape
+    structure = structure / np.linalg.norm(structure[:, :, :1], axis=1, keepdims=True)
+    unit = np.broadcast_to(np.eye(dim, dtype=complex), structure.shape)
+    pool = unit
+    if kind == "real":
+        pool = np.concatenate([unit + structure, 1j * (unit - structure)], axis=2)
+    columns: list[NDArray[Any]] = []
+    while len(columns) < dim:
+        lengths = np.linalg.norm(pool, axis=1)
+        rows, best = np.arange(count), np.argmax(lengths.round(6), axis=1)
+        vector = (pool[rows, :, best] / lengths[rows, best, None])[..., None]
+        for column in [vector] if kind == "real" else [vector, structure @ vector.conj()]:
+            columns.append(column)
+            pool = pool - column * (column.conj().mT @ pool)
+    return np.concatenate(columns, axis=2)
+
+
+def kind_of(structure: NDArray[Any]) -> Kind:
+    """Real if the (d, d) matrix C of `standard_basis` is symmetric, else quaternionic."""
+    return "real" if np.vdot(structure, structure.T).real > 0 else "quaternionic"

@@ -1,9 +1,11 @@
 """The few array-API helpers that keep results on the input's device and in its precision."""
 
+import sys
+from math import prod
 from typing import Any, TypeAlias
 
 import numpy as np
-from array_api_compat import array_namespace, device, is_array_api_obj
+from array_api_compat import array_namespace, device, is_array_api_obj, is_torch_array
 from numpy.typing import NDArray
 
 from starg.errors import AlgebraError
@@ -64,3 +66,61 @@ def to_complex(x: Array) -> Array:
 
 def epsilon(x: Array) -> float:
     return float(namespace(x).finfo(dtype_like(x, complex_=False)).eps)
+
+
+def conjugate(x: Array) -> Array:
+    return namespace(x).conj(x) if is_complex(x) else x
+
+
+def adjoint(x: Array) -> Array:
+    """The conjugate transpose of the last two axes."""
+    return conjugate(x).mT
+
+
+def squared_modulus(x: Array) -> Array:
+    xp = namespace(x)
+    return xp.real(x) ** 2 + xp.imag(x) ** 2 if is_complex(x) else x * x
+
+
+def frobenius(tensor: Array) -> Array:
+    """The norm over the last three axes."""
+    xp = namespace(tensor)
+    flat = xp.reshape(tensor, (*tensor.shape[:-3], prod(tensor.shape[-3:])))
+    return xp.linalg.vector_norm(flat, axis=-1)
+
+
+def total_norm(x: Array) -> float:
+    """The norm of a whole array, as a plain number that no gradient flows through."""
+    xp = namespace(x)
+    return float(xp.linalg.vector_norm(xp.reshape(x.detach() if is_torch_array(x) else x, (-1,))))
+
+
+def alike(*arrays: Array) -> list[Array]:
+    """The arrays in their common dtype. They must share a library and a device."""
+    xp, first = namespace(arrays[0]), arrays[0]
+    for other in arrays[1:]:
+        if namespace(other) is not xp or device(other) != device(first):
+            places = (f"{type(x).__module__.split('.')[0]} on {device(x)}" for x in (first, other))
+            raise AlgebraError(f"arrays must share a library and a device: {', '.join(places)}")
+    dtype = xp.result_type(*{x.dtype for x in arrays})
+    return [xp.astype(x, dtype, copy=False) for x in arrays]
+
+
+class Constant:
+    """A NumPy array that is copied once to each device and precision that asks for it."""
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        self._values = values
+        self._copies: dict[tuple[object, ...], Array] = {}
+
+    def like(self, x: Array) -> Array:
+        """The values beside ``x``; floating ones are complex if either they or ``x`` are."""
+        # A tensor made in PyTorch's inference mode cannot take part in a later backward pass.
+        torch = sys.modules["torch"] if is_torch_array(x) else None
+        inference = torch is not None and torch.is_inference_mode_enabled()
+        key = (namespace(x).__name__, str(device(x)), str(x.dtype), inference)
+        if key not in self._copies:
+            copy = constant(self._values, x)
+            promote = is_complex(x) and self._values.dtype.kind == "f"
+            self._copies[key] = to_complex(copy) if promote else copy
+        return self._copies[key]

@@ -8,10 +8,10 @@ from starg.groups import FiniteGroup, Irrep
 from starg.star._arrays import Array, constant, epsilon, floating, is_complex, namespace
 
 
-def idempotent(group: FiniteGroup, irrep: Irrep) -> NDArray[np.inexact]:
+def idempotent(order: int, irrep: Irrep) -> NDArray[np.inexact]:
     """The tube e(g) = (d/|G|) χ̄(g), whose Fourier block is 1 at ``irrep`` and 0 elsewhere."""
-    character = irrep.character(np.arange(group.order))
-    return np.asarray(irrep.dim * character.conj() / group.order)
+    character = irrep.character(np.arange(order))
+    return np.asarray(irrep.dim * character.conj() / order)
 
 
 def isotypic_projectors(group: FiniteGroup, representation: Array) -> dict[str, Array]:
@@ -31,7 +31,7 @@ def isotypic_projectors(group: FiniteGroup, representation: Array) -> dict[str, 
     tubes: dict[str, NDArray[np.inexact]] = {}
     for irrep in group.irreps.values():
         label = irrep.real_label if real else irrep.label
-        tubes[label] = tubes.get(label, 0) + idempotent(group, irrep)
+        tubes[label] = tubes.get(label, 0) + idempotent(group.order, irrep)
     weights = np.array(list(tubes.values()), dtype=complex)
     *batch, order, dim, _ = matrices.shape
     flat = xp.reshape(matrices, (*batch, order, dim * dim))
