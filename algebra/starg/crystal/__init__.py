@@ -1,0 +1,4 @@
+"""The physicality layer: symmetry → projection → stability → certificate.
+
+Internal. The public names are those of :mod:`starg`.
+"""

@@ -1,0 +1,131 @@
+"""What the distances in a cell reveal: overlapping sites, close sites and vacuum."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from starg.crystal.kelvin import Array
+from starg.errors import InvalidStructure, OverlappingSites
+from starg.formats import Cell
+
+CLOSE = 0.5  # Å
+VACUUM = 7.0  # Å between planes of nuclei; van der Waals gaps stay under 5
+_LONGEST_EDGE = 1e5  # Å
+_LARGEST_COORDINATE = 1e6  # beyond it the fractional part has too few digits left
+_ALL_PAIRS_UP_TO = 64  # sites
+
+_PLANES = np.array([h for h in itertools.product((-1, 0, 1), repeat=3) if h > (0, 0, 0)], float)
+
+
+@dataclass(frozen=True, slots=True)
+class Geometry:
+    close_pair: str | None
+    """In words, the nearest two sites if they are under ``CLOSE`` apart."""
+    vacuum: float | None
+    """The thickness in Å of the widest empty slab, if it is over ``VACUUM``."""
+
+
+def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
+    """Measure a cell. Raises ``OverlappingSites`` for two sites closer than ``symprec``."""
+    lattice, points = cell.lattice, cell.frac_coords
+    edges, spacings = _edges_and_spacings(lattice)
+    if np.abs(points).max() > _LARGEST_COORDINATE:
+        raise InvalidStructure(f"structure has a coordinate over {_LARGEST_COORDINATE:g} cells")
+    if any(edge > 1.6 * spacing for edge, spacing in zip(edges, spacings, strict=True)):
+        lattice = reduce_lattice(lattice)
+        points = points @ np.rint(cell.lattice @ np.linalg.inv(lattice))
+        edges, spacings = _edges_and_spacings(lattice)
+
+    reach = max(CLOSE, symprec)
+    distance, first, second = min(edges), 0, 0
+    if distance >= reach and len(points) > 1:
+        distance, first, second = _nearest_pair(lattice, points, reach / min(spacings))
+    pair = None
+    if distance < reach:
+        pair = (
+            f"sites {first} ({cell.species[first]}) and {second} ({cell.species[second]})"
+            if first != second
+            else f"site {first} ({cell.species[first]}) and its image in the next cell"
+        ) + f" are {distance:.3g} Å apart"
+        if distance < symprec:
+            raise OverlappingSites(f"structure: {pair}, which is under symprec ({symprec:g} Å)")
+    return Geometry(pair, _vacuum(lattice, points) if max(spacings) > VACUUM else None)
+
+
+def reduce_lattice(lattice: Array) -> Array:
+    """Short, nearly orthogonal rows that span the same lattice."""
+    rows = lattice.copy()
+    for _ in range(1000):
+        rows = rows[np.argsort((rows * rows).sum(axis=1))]
+        steps = np.rint(rows[1] @ rows[0] / (rows[0] @ rows[0]))
+        rows[1] -= steps * rows[0]
+        if rows[1] @ rows[1] < (rows[0] @ rows[0]) * (1 - 1e-9):
+            continue
+        plane = rows[:2]
+        corner = np.floor(np.linalg.solve(plane @ plane.T, plane @ rows[2]))
+        choices = rows[2] - (corner + np.array([[0, 0], [0, 1], [1, 0], [1, 1]])) @ plane
+        rows[2] = choices[np.argmin((choices * choices).sum(axis=1))]
+        if rows[2] @ rows[2] >= (rows[1] @ rows[1]) * (1 - 1e-9):
+            break
+    return rows
+
+
+def _edges_and_spacings(lattice: Array) -> tuple[list[float], list[float]]:
+    """Edge lengths, and distances between opposite faces. Plain floats are quicker at this size."""
+    a, b, c = lattice.tolist()
+    edges = [math.hypot(*a), math.hypot(*b), math.hypot(*c)]
+    if max(edges) > _LONGEST_EDGE:
+        raise InvalidStructure(f"structure has a lattice vector over {_LONGEST_EDGE:g} Å long")
+    faces = [
+        (u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0])
+        for u, v in ((b, c), (c, a), (a, b))
+    ]
+    volume = abs(a[0] * faces[0][0] + a[1] * faces[0][1] + a[2] * faces[0][2])
+    if volume < 1e-30:
+        raise InvalidStructure("structure has a lattice of no volume; lengths are in Å")
+    return edges, [volume / math.hypot(*face) for face in faces]
+
+
+def _nearest_pair(lattice: Array, points: Array, reach: float) -> tuple[float, int, int]:
+    """The nearest two sites, if within ``reach`` of each other in every fractional coordinate."""
+    count = len(points)
+    if count <= _ALL_PAIRS_UP_TO:
+        squares = squared_distances(lattice, (points[:, None] - points).reshape(-1, 3))
+        squares[:: count + 1] = np.inf
+        best = int(squares.argmin())
+        return math.sqrt(squares[best]), *divmod(best, count)
+    nearest = (math.inf, 0, 0)
+    # Sorted along one axis, a site's close neighbours are among the next few, cyclically.
+    axis = int(np.argmax([len(np.unique(np.round(points[:, k] % 1, 2))) for k in range(3)]))
+    order = np.argsort(points[:, axis] % 1)
+    ordered = points[order] % 1
+    for shift in range(1, count):
+        steps = np.roll(ordered, -shift, axis=0) - ordered
+        if (steps[:, axis] % 1).min() > reach:
+            break
+        squares = squared_distances(lattice, steps)
+        best = int(squares.argmin())
+        first, second = sorted((int(order[best]), int(order[(best + shift) % count])))
+        nearest = min(nearest, (math.sqrt(squares[best]), first, second))
+    return nearest
+
+
+def squared_distances(lattice: Array, steps: Array) -> Array:
+    """Squared lengths of fractional steps (..., 3), to the nearest image in a reduced lattice."""
+    vectors = (steps - np.rint(steps)) @ lattice
+    squares: Array = (vectors * vectors) @ _ONES
+    return squares
+
+
+_ONES = np.ones(3)
+
+
+def _vacuum(lattice: Array, points: Array) -> float | None:
+    normals = _PLANES @ np.linalg.inv(lattice).T
+    heights = np.sort(_PLANES @ points.T % 1)
+    gaps = (heights[:, 1:] - heights[:, :-1]).max(axis=1, initial=0)
+    gaps = np.maximum(gaps, heights[:, 0] + 1 - heights[:, -1])
+    widest = float((gaps / np.sqrt((normals * normals) @ _ONES)).max())
+    return widest if widest > VACUUM else None

@@ -1,0 +1,122 @@
+"""The correction as a differentiable function of arrays, for a fixed list of crystals."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
+
+import numpy as np
+from array_api_compat import array_namespace, device, is_array_api_obj
+
+from starg.crystal.axes import Setting, orient
+from starg.crystal.conventions import Convention, convention
+from starg.crystal.correction import correct
+from starg.crystal.kelvin import Array
+from starg.crystal.kinds import find_kind
+from starg.crystal.options import OPTION_NAMES, parse_options, refuse_unknown
+from starg.crystal.projection import Projector
+from starg.crystal.record import MAX_ATOMS, as_source, read_cell, search_cell, sequence_of
+from starg.errors import InvalidStructure, InvalidTensor, RecordError
+
+
+class PhysicalityLayer:
+    """Corrects stacks of tensors for crystals whose symmetry was found once.
+
+    ``layer(stack)`` takes (..., n, 6, 6) with one matrix for each of the n crystals, as a NumPy,
+    PyTorch or CuPy array, and returns the same on the same device and in the same precision. A
+    layer of one crystal takes any number of tensors. First derivatives are exact, also at
+    repeated eigenvalues; second derivatives of the repair are not provided.
+
+    The layer gives no certificate and no warnings: check axes and units once with ``enforce``.
+    Build it with :meth:`from_structures`.
+    """
+
+    def __init__(
+        self, written: Convention, floor: float | None, settings: Sequence[Setting], turns: Array
+    ) -> None:
+        self._written, self._floor, self._settings, self._turns = written, floor, settings, turns
+        self._projector = Projector.build(written.kind.shape, settings, turns)
+        self._copies: dict[tuple[str, ...], Projector] = {}
+
+    @classmethod
+    def from_structures(cls, structures: Iterable[object], **options: Any) -> Self:
+        """Find the symmetry of each structure.
+
+        Structures and options are those of ``enforce``, less ``detail`` and ``strict``. By
+        default tensors are Voigt stiffnesses in GPa, in each structure's own axes.
+        """
+        refuse_unknown(options, OPTION_NAMES - {"detail", "strict"})
+        chosen = parse_options(options)
+        kind, units = find_kind(chosen.kind, chosen.units)
+        lattices, answers = [], []
+        for index, structure in enumerate(sequence_of("structures", structures)):
+            try:
+                cell = read_cell(as_source(structure), chosen, MAX_ATOMS)
+                answers.append(search_cell(cell, chosen).found)
+            except RecordError as error:
+                raise type(error)(f"structures[{index}]: {error}") from error
+            lattices.append(cell.lattice)
+        if not answers:
+            raise InvalidStructure("structures is empty")
+        symmetries = orient(lattices, answers)
+        return cls(
+            convention(kind, units, chosen.notation or "voigt"),
+            kind.floor and (chosen.floor or kind.floor) if chosen.repair else None,
+            [symmetry.setting for symmetry in symmetries],
+            np.array([symmetry.from_frame(chosen.frame) for symmetry in symmetries]),
+        )
+
+    def __call__(self, tensors: Any) -> Any:
+        """Project and repair a stack (..., n, 6, 6)."""
+        return self._apply(tensors, self._floor)
+
+    def project(self, tensors: Any) -> Any:
+        """Enforce the symmetry alone on a stack (..., n, 6, 6)."""
+        return self._apply(tensors, None)
+
+    def __len__(self) -> int:
+        return len(self._settings)
+
+    def __getitem__(self, index: Any) -> Self:
+        """The layer of some of the crystals, by integer, slice, mask or indices: a mini-batch."""
+        if hasattr(index, "tolist"):
+            index = index.tolist()
+        rows = np.atleast_1d(np.arange(len(self))[index])
+        if not rows.size:
+            raise InvalidStructure("the index selects no crystal")
+        settings = [self._settings[row] for row in rows]
+        return type(self)(self._written, self._floor, settings, self._turns[rows])
+
+    def __repr__(self) -> str:
+        written = self._written
+        return f"<PhysicalityLayer: {len(self)} crystals, {written.kind.name} in {written.units}>"
+
+    def _apply(self, tensors: Any, floor: float | None) -> Any:
+        if not is_array_api_obj(tensors):
+            tensors = np.asarray(tensors)
+        xp = array_namespace(tensors)
+        self._check(tensors)
+        if xp.isdtype(tensors.dtype, "integral"):
+            tensors = xp.astype(tensors, xp.float64)
+        # No library decomposes half-precision matrices.
+        half = xp.finfo(tensors.dtype).bits < 32
+        working = xp.astype(tensors, xp.float32) if half else tensors
+        key = (xp.__name__, str(device(working)), str(working.dtype))
+        if key not in self._copies:
+            self._copies[key] = self._projector.like(working)
+        stack = self._written.to_kelvin(working if working.ndim > 2 else working[None, ...])
+        output = correct(self._written.kind, self._copies[key], stack, floor).output
+        output = xp.reshape(self._written.from_kelvin(output), tensors.shape)
+        return xp.astype(output, tensors.dtype, copy=False)
+
+    def _check(self, tensors: Any) -> None:
+        xp, shape = array_namespace(tensors), tuple(tensors.shape)
+        expected = self._written.kind.shape
+        if len(self) > 1:
+            expected = (len(self), *expected)  # type: ignore[assignment]
+        if shape[-len(expected) :] != expected:
+            raise InvalidTensor(f"tensors have shape {shape}, which should end in {expected}")
+        if not xp.isdtype(tensors.dtype, ("integral", "real floating")):
+            raise InvalidTensor(f"tensors should hold real numbers, not {tensors.dtype}")
+        finite = xp.isfinite(tensors)
+        if not bool(xp.all(finite)):
+            where = [int(axis[0]) for axis in xp.nonzero(~finite)]
+            raise InvalidTensor(f"tensors{where} is not a finite number")

@@ -1,0 +1,98 @@
+"""Whether a tensor that fits its crystal badly would fit in other axes or another notation."""
+
+import itertools
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from starg.crystal.axes import IDENTITY, Setting, Symmetry, turn_about_z
+from starg.crystal.conventions import convention
+from starg.crystal.correction import symmetric_part
+from starg.crystal.kelvin import Array, Shape, representation, rotate
+from starg.crystal.projection import reynolds
+from starg.crystal.record import Record
+
+MISFIT = 2e-4  # forbidden fractions under this are within the noise of a DFT calculation
+IMPROVEMENT = 20
+_AS_GOOD = 3  # a simpler explanation wins unless another fits this many times better
+_NOTATIONS = ("voigt", "vasp", "kelvin")
+
+
+@dataclass(frozen=True, slots=True)
+class Mismatch:
+    fix: dict[str, Any]
+    """The options to send."""
+    forbidden_fraction: float
+    """What is left when they are sent."""
+
+
+def find_mismatch(record: Record, symmetry: Symmetry, declared: float) -> Mismatch | None:
+    """The simplest change of options that cuts the forbidden fraction ``declared`` twentyfold."""
+    if declared <= MISFIT:
+        return None
+    written, options = record.tensor.convention, record.options
+    kind = written.kind
+    notations = [written.notation]
+    if 6 in kind.shape and not record.tensor.fixed_notation:
+        notations += [other for other in _NOTATIONS if other != written.notation]
+    readings = [convention(kind, written.units, notation) for notation in notations]
+    kelvin = symmetric_part(kind, np.array([r.to_kelvin(record.tensor.matrix) for r in readings]))
+    kelvin /= np.linalg.norm(kelvin, axis=(1, 2), keepdims=True)
+
+    # Each hypothesis is a fix, and the rotation from the tensor's axes to IEEE axes under it.
+    fixes: list[dict[str, Any]] = [{}, {"frame": "ieee"}, {"frame": "structure"}]
+    rotations = [symmetry.from_frame(options.frame), IDENTITY, symmetry.rotation]
+    if (other := record.other_cif_axes(symmetry)) is not None:
+        fixes.insert(1, {"cif_axes": "pymatgen" if options.cif_axes == "ase" else "ase"})
+        rotations.insert(1, other.from_frame(options.frame))
+    turns, projectors = _turned_projectors(symmetry.setting, kind.shape)
+    named = rotate(kelvin, np.array(rotations)[:, None]).reshape(len(rotations), len(kelvin), -1)
+    kept = np.concatenate(
+        [
+            named @ reynolds(symmetry.setting, kind.shape),
+            kelvin.reshape(len(kelvin), -1) @ projectors,
+        ]
+    )
+    left = np.maximum(1 - (kept * kept).sum(axis=2), 0)
+
+    best = left.min()
+    if best * IMPROVEMENT > declared:
+        return None
+    good = left <= min(_AS_GOOD * best + 1e-12, declared / IMPROVEMENT)
+    frame, notation = min(
+        np.argwhere(good).tolist(),
+        key=lambda at: (at[0] >= len(fixes), bool(at[0]) + bool(at[1]), at[1], at[0]),
+    )
+    if frame < len(fixes):
+        fix = fixes[frame]
+    else:
+        fix = {"frame": ((turns[frame - len(fixes)].T @ symmetry.rotation).round(10) + 0).tolist()}
+    if notation:
+        fix = {**fix, "notation": notations[notation]}
+    return Mismatch(fix, float(left[frame, notation]))
+
+
+@cache
+def _turned_projectors(setting: Setting, shape: Shape) -> tuple[Array, Array]:
+    """Axis permutations and 30° and 45° turns of the IEEE axes, each with a distinct projector."""
+    orders = [IDENTITY[list(order)] for order in itertools.permutations(range(3))]
+    permutations = np.array([order * np.linalg.det(order) for order in orders])
+    turns = np.concatenate(
+        [
+            permutations,
+            *(
+                outer @ turn_about_z(degrees) @ permutations
+                for degrees in (30, -30, 45)
+                for outer in permutations[[0, 3, 4]]
+            ),
+        ]
+    )
+    acting = representation(turns, shape)
+    projectors = acting.mT @ reynolds(setting, shape) @ acting
+    first: dict[bytes, int] = {}
+    for index, projector in enumerate(projectors):
+        first.setdefault((projector.round(6) + 0).tobytes(), index)
+    distinct = list(first.values())
+    return turns[distinct], projectors[distinct]

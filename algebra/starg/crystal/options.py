@@ -1,0 +1,127 @@
+"""The options of a record, checked once for HTTP, the command line and the library."""
+
+import difflib
+from collections.abc import Collection, Iterable, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from starg.crystal.kinds import KIND_NAMES
+from starg.errors import InvalidOption
+
+Matrix3 = Annotated[
+    list[Annotated[list[float], Field(min_length=3, max_length=3)]],
+    Field(min_length=3, max_length=3),
+]
+
+_ROTATION_TOLERANCE = 2e-3  # admits a rotation printed to three decimals
+
+
+class SymmetryOptions(BaseModel):
+    """How the point group of a structure is found."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+    kind: str = Field(
+        default="elastic",
+        description="The physical quantity that the tensor holds.",
+        json_schema_extra={"enum": list(KIND_NAMES)},
+    )
+    cif_axes: Literal["pymatgen", "ase"] | None = Field(
+        default=None,
+        description="The Cartesian axes given to a CIF: pymatgen (c ∥ z, the default) or "
+        "ase (a ∥ x, b in xy).",
+    )
+    symprec: float = Field(
+        default=0.01, ge=1e-10, le=1, description="Distance tolerance of the search, in Å."
+    )
+    finder: Literal["spglib", "fast"] = Field(
+        default="spglib", description="fast uses moyopy, and spglib where moyopy is in doubt."
+    )
+    magnetic: bool = Field(default=False, description="Whether magnetic moments lower the group.")
+
+    @field_validator("kind")
+    @classmethod
+    def _known_kind(cls, kind: str) -> str:
+        if kind not in KIND_NAMES:
+            raise ValueError(f"should be one of {', '.join(KIND_NAMES)}")
+        return kind
+
+
+class Options(SymmetryOptions):
+    """How a tensor is read, corrected and reported."""
+
+    units: str | None = Field(
+        default=None,
+        description="The tensor's units. For elastic: GPa (the default), MPa, Pa, kbar, eV/A^3.",
+    )
+    notation: Literal["voigt", "vasp", "kelvin"] | None = Field(
+        default=None,
+        description="voigt (xx yy zz yz xz xy, the default), vasp (xx yy zz xy yz zx) or kelvin.",
+    )
+    frame: Literal["structure", "ieee"] | Matrix3 = Field(
+        default="structure",
+        description="The tensor's axes. A matrix has them as rows, in the structure's axes.",
+    )
+    repair: bool = Field(default=True, description="Whether to raise eigenvalues to the floor.")
+    floor: float | None = Field(
+        default=None,
+        gt=0,
+        le=1e12,
+        description="The least eigenvalue of the Kelvin form, in the kind's default unit "
+        "whatever `units` is. For elastic: 0.001 GPa.",
+    )
+    detail: Literal["full", "brief"] = Field(
+        default="full",
+        description="brief leaves out irreps, harmonics, generators, standard and moduli.",
+    )
+    strict: bool = Field(default=False, description="Whether a warning is an error.")
+
+    @field_validator("frame", mode="before")
+    @classmethod
+    def _proper_rotation(cls, frame: Any) -> Any:
+        if isinstance(frame, str) and frame in ("structure", "ieee"):
+            return frame
+        try:
+            matrix = np.asarray(frame)
+        except ValueError:
+            matrix = np.empty(0)
+        if matrix.shape != (3, 3) or matrix.dtype.kind not in "iuf":
+            raise ValueError("should be 'structure', 'ieee' or a 3×3 rotation matrix")
+        matrix = matrix.astype(float)
+        if not (
+            np.abs(matrix).max() < 2
+            and np.abs(matrix @ matrix.T - np.eye(3)).max() < _ROTATION_TOLERANCE
+        ):
+            raise ValueError("is not a rotation: its rows should be orthonormal")
+        if np.linalg.det(matrix) < 0:
+            raise ValueError("is a reflection, not a rotation; negate one row")
+        return matrix.tolist()
+
+
+def refuse_unknown(fields: Iterable[object], known: Collection[str]) -> None:
+    """Raise ``InvalidOption`` for the first unknown field, with the nearest known name."""
+    for field in fields:
+        if field not in known:
+            near = difflib.get_close_matches(str(field)[:60].lower(), known, n=1, cutoff=0.5)
+            hint = f"did you mean {near[0]!r}?" if near else f"known: {', '.join(sorted(known))}"
+            raise InvalidOption(f"unknown field {field!r:.60}; {hint}")
+
+
+def parse_options(fields: Mapping[str, Any]) -> Options:
+    """Checked options, or ``InvalidOption`` naming the field at fault."""
+    refuse_unknown(fields, OPTION_NAMES)
+    plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in fields.items()}
+    try:
+        return Options.model_validate(plain)
+    except ValidationError as error:
+        first = error.errors()[0]
+        message = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        got = first["input"]
+        short = isinstance(got, str | float | bool | None) or (type(got) is int and abs(got) < 1e20)
+        shown = f", not {got!r:.40}" if short else ""
+        raise InvalidOption(f"{first['loc'][0]} {message}{shown}") from None
+
+
+OPTION_NAMES = frozenset(Options.model_fields)

@@ -1,0 +1,78 @@
+"""The one path of every record: read → symmetry → project → repair → certify."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from starg.crystal.axes import Symmetry, orient
+from starg.crystal.backend import Backend
+from starg.crystal.certificate import write_results
+from starg.crystal.constants import complete
+from starg.crystal.measures import correct_records
+from starg.crystal.options import Options
+from starg.crystal.record import MAX_ATOMS, Record, read_record
+from starg.errors import RecordError, StrictWarning
+
+Outcome = dict[str, Any] | RecordError
+
+
+def _unwatched(index: int | None) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Context:
+    """Where and within what limits records are processed."""
+
+    max_atoms: int = MAX_ATOMS
+    backend: Backend = field(default_factory=Backend)
+    watch: Callable[[int | None], None] = _unwatched
+    """Told a record's position when its search begins, and None when the searches are over."""
+
+
+def process(sources: Sequence[object], defaults: Options, context: Context) -> list[Outcome]:
+    """A result or an error for each record, in order. A record that is an error stays one."""
+    outcomes: dict[int, Outcome] = {}
+    records: dict[int, Record] = {}
+    for index, source in enumerate(sources):
+        context.watch(index)
+        try:
+            if isinstance(source, RecordError):
+                raise source
+            records[index] = read_record(source, defaults, context.max_atoms)
+        except RecordError as error:
+            outcomes[index] = error.with_traceback(None)
+    context.watch(None)
+
+    crystals = [record.crystal for record in records.values()]
+    symmetries = orient([c.cell.lattice for c in crystals], [c.found for c in crystals])
+    batches: dict[object, list[tuple[int, Record, Symmetry]]] = {}
+    for (index, record), symmetry in zip(records.items(), symmetries, strict=True):
+        try:
+            complete(record.tensor, symmetry, record.options)
+        except RecordError as error:
+            outcomes[index] = error
+        else:
+            key = (record.tensor.convention, record.options.repair)
+            batches.setdefault(key, []).append((index, record, symmetry))
+
+    for batch in batches.values():
+        indices, alike, groups = zip(*batch, strict=True)
+        results = write_results(alike, groups, correct_records(alike, groups, context.backend))
+        for index, record, result in zip(indices, alike, results, strict=True):
+            outcomes[index] = result
+            if record.options.strict and result["warnings"]:
+                first = result["warnings"][0]
+                outcomes[index] = StrictWarning(first["message"], first["code"])
+    return [outcomes[index] for index in range(len(sources))]
+
+
+def batch_entry(index: int, source: object, outcome: Outcome) -> dict[str, Any]:
+    """How a batch reports one record."""
+    if not isinstance(outcome, RecordError):
+        return {"index": index, **outcome}
+    fields = source if isinstance(source, Mapping) else {}
+    entry = {"index": index, "id": fields.get("id")}
+    if "metadata" in fields:
+        entry["metadata"] = fields["metadata"]
+    return {**entry, "error": {"code": outcome.code, "message": str(outcome)}}

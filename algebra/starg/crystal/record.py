@@ -1,0 +1,121 @@
+"""One record, read and searched: all the work that cannot be done on a whole batch at once."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from starg.crystal.axes import Symmetry, nearest_rotation
+from starg.crystal.conventions import Tensor, load_tensor
+from starg.crystal.finder import find_space_group
+from starg.crystal.geometry import Geometry, inspect_geometry
+from starg.crystal.options import OPTION_NAMES, Options, parse_options, refuse_unknown
+from starg.crystal.search import Found
+from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
+from starg.formats import Cell, read_file, read_structure
+
+MAX_ATOMS = 2000
+_DATA_FIELDS = frozenset({"structure", "tensor", "id", "metadata"})
+RECORD_FIELDS = _DATA_FIELDS | OPTION_NAMES
+_FILE_NAME = re.compile(r"^[^\s,;]*[A-Za-z][^\s,;]*$|\.[A-Za-z]\w*$")
+
+
+@dataclass(frozen=True, slots=True)
+class Crystal:
+    cell: Cell
+    geometry: Geometry
+    found: Found
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    id: Any
+    metadata: Any
+    options: Options
+    tensor: Tensor
+    crystal: Crystal
+
+    @property
+    def floor(self) -> float | None:
+        """The least eigenvalue, whether or not repair is on; None for a kind that has none."""
+        default = self.tensor.convention.kind.floor
+        return default and (self.options.floor or default)
+
+    def other_cif_axes(self, symmetry: Symmetry) -> Symmetry | None:
+        """The symmetry under the other ``cif_axes``, where that choice can matter."""
+        cell = self.crystal.cell
+        if cell.other_cif_lattice is None or self.options.frame == "ieee":
+            return None
+        turn = np.linalg.solve(cell.lattice, cell.other_cif_lattice)
+        return replace(symmetry, rotation=nearest_rotation(symmetry.rotation @ turn))
+
+
+def record_options(fields: object, defaults: Options) -> tuple[Mapping[str, Any], Options]:
+    """Check a record's field names, and lay its own options over the defaults."""
+    if not isinstance(fields, Mapping):
+        raise InvalidOption("a record should be an object with the fields structure and tensor")
+    options = defaults
+    if not fields.keys() <= _DATA_FIELDS:
+        refuse_unknown(fields, RECORD_FIELDS)
+        own = {name: value for name, value in fields.items() if name in OPTION_NAMES}
+        options = parse_options({**defaults.model_dump(exclude_unset=True), **own})
+    if fields.get("structure") is None:
+        raise InvalidStructure("structure is missing")
+    if fields.get("tensor") is None:
+        raise InvalidTensor("tensor is missing")
+    return fields, options
+
+
+def read_cell(source: object, options: Options, max_atoms: int) -> Cell:
+    source = _contents(source, InvalidStructure)
+    return read_structure(source, cif_axes=options.cif_axes or "pymatgen", max_atoms=max_atoms)
+
+
+def read_values(source: object, options: Options) -> Tensor:
+    return load_tensor(_contents(source, InvalidTensor), options)
+
+
+def search_cell(cell: Cell, options: Options) -> Crystal:
+    geometry = inspect_geometry(cell, options.symprec)
+    return Crystal(cell, geometry, find_space_group(cell, options))
+
+
+def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
+    """Read a record and find its space group. The cheap refusals come first."""
+    fields, options = record_options(source, defaults)
+    cell = read_cell(fields["structure"], options, max_atoms)
+    tensor = read_values(fields["tensor"], options)
+    crystal = search_cell(cell, options)
+    return Record(fields.get("id"), fields.get("metadata"), options, tensor, crystal)
+
+
+def _contents(source: object, error: type[RecordError]) -> object:
+    """Only a path object is opened. JSON cannot hold one, so the service never opens a file."""
+    if not isinstance(source, os.PathLike):
+        return source
+    try:
+        return read_file(source)
+    except OSError as cause:
+        raise error(f"cannot read {os.fspath(source)!r}: {cause.strerror or cause}") from cause
+
+
+def as_source(value: object) -> object:
+    """For the library alone: no format fits on one line unless it is a file's name."""
+    if isinstance(value, str) and len(value) < 4096 and "\n" not in value and "\r" not in value:
+        if os.path.exists(value) or _FILE_NAME.search(value):
+            return Path(value)
+    return value
+
+
+def sequence_of(name: str, values: Iterable[object]) -> list[object]:
+    """Refuse one structure or tensor where many are due, instead of taking it apart."""
+    single = isinstance(values, str | bytes | Mapping | os.PathLike) or any(
+        hasattr(values, sign) for sign in ("lattice", "get_cell")
+    )
+    if single or not isinstance(values, Iterable):
+        raise InvalidOption(f"{name} should be a list, with one entry a record")
+    return list(values)

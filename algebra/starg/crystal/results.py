@@ -1,0 +1,248 @@
+"""Typed results. The same classes give the HTTP schemas and serve the library and the client."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+)
+
+from starg.crystal.kelvin import Array
+
+
+def _as_matrix(value: Any) -> Array:
+    try:
+        matrix = np.asarray(value)
+    except ValueError:
+        matrix = np.empty(0)
+    if matrix.ndim != 2 or matrix.dtype.kind not in "iuf":
+        raise ValueError("should be a matrix of numbers")
+    return matrix.astype(float)
+
+
+Matrix = Annotated[
+    Array,
+    PlainValidator(_as_matrix),
+    PlainSerializer(np.ndarray.tolist),
+    WithJsonSchema({"type": "array", "items": {"type": "array", "items": {"type": "number"}}}),
+]
+
+
+class Model(BaseModel):
+    """Fields read as ``result.status`` or ``result["status"]``. Unknown ones are kept."""
+
+    model_config = ConfigDict(
+        extra="allow", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @classmethod
+    def from_dict(cls, data: object) -> Self:
+        """Open what ``to_dict``, the service or ``starg batch`` wrote."""
+        return cls.model_validate(data)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain dicts, lists and numbers: what the service sends."""
+        return self.model_dump(exclude_unset=True)
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self:
+            raise KeyError(name)
+        return getattr(self, name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.model_fields_set
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.to_dict() == other.to_dict()
+
+
+class Conventions(Model):
+    """How the record was read. The result's ``tensor`` is written the same way."""
+
+    kind: str
+    units: str
+    notation: Literal["voigt", "vasp", "kelvin"]
+    frame: Literal["structure", "ieee"] | list[list[float]]
+    cif_axes: Literal["pymatgen", "ase"] | None
+    magnetic: bool
+    repair: bool
+
+
+class Group(Model):
+    """A crystal's point and space group at one tolerance."""
+
+    point_group: str
+    """Hermann–Mauguin symbol, such as m-3m."""
+    space_group_number: int
+    space_group_symbol: str
+    symprec: float
+    """In Å."""
+
+
+class Symmetry(Group):
+    """The symmetry that was enforced."""
+
+    order: int
+    laue_class: str
+    crystal_system: str
+    finder: Literal["spglib", "fast"]
+
+
+class Stability(Model):
+    """Born's criterion and the least eigenvalue of the Kelvin form (GPa), at each stage."""
+
+    stable_input: bool
+    stable_symmetrized: bool
+    """The verdict to screen on: after the projection, before repair."""
+    stable_output: bool
+    floor: float
+    min_eigenvalue_input: float
+    min_eigenvalue_symmetrized: float
+    min_eigenvalue_output: float
+
+
+class Harmonics(Model):
+    """Shares of the energy by angular momentum: l0, l2 and l4 for an elastic tensor."""
+
+    before: dict[str, float]
+    after: dict[str, float]
+
+
+class Certificate(Model):
+    """What was removed. Energies are squared norms of Kelvin matrices, in GPa² for elastic."""
+
+    version: Literal[1]
+    total_energy: float
+    """Of the symmetric part of the input."""
+    asymmetry_energy: float
+    forbidden_energy: float
+    repair_energy: float
+    forbidden_fraction_before: float
+    forbidden_fraction_after: float
+    """Measured on the returned numbers."""
+    stability: Stability | None
+    """Null for a kind that need not be positive definite."""
+    irreps: dict[str, float] | None = None
+    """The input's energy by Mulliken label. The first irrep is the allowed one."""
+    harmonics: Harmonics | None = None
+    generators: list[Matrix] | None = None
+    """3×3 matrices in the structure's axes that generate the point group."""
+
+
+class Standard(Model):
+    """The corrected tensor in IEEE axes, Voigt notation and the kind's default unit."""
+
+    rotation: Matrix
+    """3×3; its rows are the IEEE axes, in the structure's axes."""
+    tensor: Matrix
+    constants: dict[str, float]
+    """The independent entries."""
+
+
+class Averages(Model):
+    """One modulus of the polycrystal, in GPa. Null where an unstable tensor has none."""
+
+    voigt: float | None
+    reuss: float | None
+    hill: float | None
+
+
+class Moduli(Model):
+    """Moduli of the corrected tensor, in GPa whatever the record's units."""
+
+    bulk: Averages
+    shear: Averages
+    young: float | None
+    poisson: float | None
+    universal_anisotropy: float | None
+    anisotropy_type: float | None
+    """c4 = l4 / (l2 + l4). Null for an isotropic tensor."""
+    set_by_floor: list[str]
+    """After a repair, the moduli that reflect the floor and not the material."""
+
+
+class Notice(Model):
+    """A warning."""
+
+    code: str
+    message: str
+    fix: dict[str, Any] | None = None
+    """Options to add to the record, where starg can tell which."""
+
+
+class Result(Model):
+    """A corrected tensor and its certificate."""
+
+    index: int | None = None
+    """The record's position, in a batch."""
+    id: Any = None
+    metadata: Any = None
+    status: Literal["unchanged", "symmetrized", "repaired", "unstable"]
+    tensor: Matrix
+    """6×6, 3×6 or 3×3, in the record's own units, notation and frame."""
+    conventions: Conventions
+    symmetry: Symmetry
+    certificate: Certificate
+    standard: Standard | None = None
+    moduli: Moduli | None = None
+    warnings: list[Notice]
+
+
+class Error(Model):
+    """Why a record failed."""
+
+    code: str
+    message: str
+
+
+class Failure(Model):
+    """Stands in a batch for a record that could not be corrected."""
+
+    index: int
+    id: Any = None
+    metadata: Any = None
+    error: Error
+
+
+class Check(Model):
+    """One of the checks of ``verify``."""
+
+    name: str
+    passed: bool
+    detail: str
+
+
+class Verification(Model):
+    """The verdict of ``verify``. It is true if every check passed."""
+
+    valid: bool
+    checks: list[Check] = Field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+class SymmetryReport(Model):
+    """The symmetry of a structure."""
+
+    id: Any = None
+    metadata: Any = None
+    symmetry: Symmetry
+    independent_constants: list[str]
+    """Their names in IEEE axes, such as C11."""
+    rotation: Matrix
+    """3×3; its rows are the IEEE axes, in the structure's axes."""
+    generators: list[Matrix]
+    tolerances: list[Group]
+    """The group at other values of symprec; one at which the search fails is left out."""
+    warnings: list[Notice]
+
+
+def read_entry(entry: dict[str, Any]) -> Result | Failure:
+    """One entry of a batch's output."""
+    return Result.from_dict(entry) if "certificate" in entry else Failure.from_dict(entry)

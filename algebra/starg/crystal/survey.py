@@ -1,0 +1,60 @@
+"""The symmetry of a structure alone, and how it depends on the tolerance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from starg.crystal.axes import orient
+from starg.crystal.constants import independent_constants
+from starg.crystal.diagnostics import structure_warnings
+from starg.crystal.kinds import find_kind
+from starg.crystal.options import SymmetryOptions, parse_options, refuse_unknown
+from starg.crystal.pipeline import Context
+from starg.crystal.record import read_cell, search_cell
+from starg.crystal.search import space_group
+from starg.errors import InvalidOption, InvalidStructure, RecordError
+
+TOLERANCES = (1e-5, 1e-3, 0.01, 0.1)
+_FIELDS = frozenset({"structure", "id", "metadata", *SymmetryOptions.model_fields})
+
+
+def survey(fields: object, context: Context) -> dict[str, Any]:
+    """A symmetry report in plain form, from ``structure`` and the options of the search."""
+    if not isinstance(fields, Mapping):
+        raise InvalidOption("the request should be an object with the field structure")
+    refuse_unknown(fields, _FIELDS)
+    options = parse_options({k: v for k, v in fields.items() if k in SymmetryOptions.model_fields})
+    if fields.get("structure") is None:
+        raise InvalidStructure("structure is missing")
+    context.watch(0)
+    cell = read_cell(fields["structure"], options, context.max_atoms)
+    crystal = search_cell(cell, options)
+    [symmetry] = orient([cell.lattice], [crystal.found])
+
+    tolerances = []
+    for symprec in sorted({*TOLERANCES, options.symprec}):
+        context.watch(0)
+        try:
+            found = search_cell(cell, options.model_copy(update={"symprec": symprec})).found
+        except RecordError:
+            continue
+        group = space_group(found.hall_number)
+        tolerances.append(
+            {
+                "symprec": symprec,
+                "point_group": group.point_group,
+                "space_group_number": group.number,
+                "space_group_symbol": group.symbol,
+            }
+        )
+    context.watch(None)
+    kind, _ = find_kind(options.kind)
+    return {
+        "id": fields.get("id"),
+        "metadata": fields.get("metadata"),
+        "symmetry": symmetry.describe(options),
+        "independent_constants": list(independent_constants(symmetry.setting, kind)),
+        "rotation": symmetry.rotation.tolist(),
+        "generators": symmetry.generators().tolist(),
+        "tolerances": tolerances,
+        "warnings": list(structure_warnings(crystal, options)),
+    }
