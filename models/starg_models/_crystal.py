@@ -1,0 +1,85 @@
+"""A crystal turned to standard axes, so that a predictor sees it the same way however it came."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+import starg
+from starg.errors import RecordError
+from starg.formats import Cell, read_structure
+from starg_models._environment import atomic_numbers, find_bonds, symbol
+from starg_models._voigt import Floats
+from starg_models.errors import DataError
+
+T = TypeVar("T")
+
+# Looser than the layer's default: a slightly distorted cubic crystal belongs in cubic axes.
+FRAME_SYMPREC = 0.1
+
+_HALF_TURNS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]], dtype=float)
+_GENERIC = np.array([3.0, 5.0, 8.0]) / np.sqrt(98.0)
+_ISOTROPIC = 100 * (np.diag([2.0, 2, 2, 1, 1, 1]) + np.pad(np.ones((3, 3)), (0, 3)))
+
+
+@dataclass(frozen=True, eq=False)
+class StandardCrystal:
+    """``cell`` is in standard axes; ``rotation`` takes vectors there from the axes as given."""
+
+    cell: Cell
+    rotation: Floats
+    crystal_system: str
+    _derived: dict[Callable[[Cell], Any], Any] = field(default_factory=dict, repr=False)
+
+    def derive(self, function: Callable[[Cell], T]) -> T:
+        """``function(cell)``, computed once, since the studies fit many models to one data set."""
+        if function not in self._derived:
+            self._derived[function] = function(self.cell)
+        result: T = self._derived[function]
+        return result
+
+
+def standardize(structure: Any) -> StandardCrystal:
+    """Turn a structure to its IEEE axes. A `StandardCrystal` is returned as it is."""
+    if isinstance(structure, StandardCrystal):
+        return structure
+    cell = read_structure(structure)
+    cell = Cell(cell.lattice, cell.frac_coords, tuple(map(symbol, atomic_numbers(cell))))
+    result = starg.enforce(cell, _ISOTROPIC, symprec=FRAME_SYMPREC)
+    assert result.standard is not None
+    rotation = np.asarray(result.standard.rotation)
+    rotation = _half_turn(cell, rotation)[:, None] * rotation
+    turned = Cell(cell.lattice @ rotation.T, cell.frac_coords, cell.species)
+    return StandardCrystal(turned, rotation, result.symmetry.crystal_system)
+
+
+def _half_turn(cell: Cell, rotation: Floats) -> Floats:
+    """Settle the half turns about x, y and z that the IEEE rules leave open.
+
+    They flip the signs of constants such as a trigonal crystal's C14, so the choice has to follow
+    the atoms and not the way the cell is written: take the one that lays the bonds most along a
+    fixed generic direction. Turns that tie are symmetries of the bonds, and the first is taken.
+    """
+    bonds = find_bonds(cell, 5.0)
+    weights = (5.0 - bonds.lengths) ** 3
+    alignment = weights @ (bonds.directions @ rotation.T @ (_HALF_TURNS * _GENERIC).T) ** 4
+    return np.asarray(_HALF_TURNS[np.argmax(alignment >= alignment.max() * (1 - 1e-5))])
+
+
+def each_structure(structures: Iterable[Any], function: Callable[[Any], T]) -> list[T]:
+    """``function`` of each structure; an error says which one is at fault."""
+    single = isinstance(structures, str | bytes | Mapping | Cell) or any(
+        hasattr(structures, name) for name in ("lattice", "get_cell")
+    )
+    if single or not isinstance(structures, Iterable):
+        raise DataError("expected a sequence of structures; put a single one in a list")
+    results = []
+    for index, structure in enumerate(structures):
+        try:
+            results.append(function(structure))
+        except RecordError as error:
+            raise type(error)(f"structure {index}: {error}") from error
+    if not results:
+        raise DataError("expected at least one structure")
+    return results

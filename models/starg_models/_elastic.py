@@ -1,0 +1,178 @@
+"""Elastic-tensor predictors that learn in standard axes and answer in the caller's."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin, clone
+from sklearn.ensemble import HistGradientBoostingRegressor
+from sklearn.linear_model import RidgeCV
+from sklearn.multioutput import MultiOutputRegressor
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils import get_tags
+from sklearn.utils.validation import check_is_fitted
+
+from starg.formats import Cell
+from starg_models._crystal import StandardCrystal, each_structure, standardize
+from starg_models._descriptor import CrystalDescriptor
+from starg_models._environment import (
+    atomic_numbers,
+    composition_features,
+    composition_labels,
+    symbol,
+)
+from starg_models._invariants import RIDGE_GRID
+from starg_models._trees import Arrays, check_trees, export_trees, predict_trees
+from starg_models._voigt import Floats, as_stack, pack, rotate, tensor_r2, unpack
+from starg_models.errors import DataError
+
+
+class ElasticPredictor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    """What the predictors share: the change of axes, the checks and the score."""
+
+    def fit(self, X: Iterable[Any], y: ArrayLike) -> Self:
+        """Learn from n structures and their Voigt tensors (n, 6, 6), in GPa, in their own axes."""
+        crystals = each_structure(X, standardize)
+        tensors = as_stack(y, len(crystals))
+        if len(crystals) < 2:
+            raise DataError("training needs at least 2 structures")
+        self._fit(crystals, pack(rotate(tensors, np.array([c.rotation for c in crystals]))))
+        self.elements_ = sorted({element for c in crystals for element in _elements(c)})
+        self.crystal_systems_ = sorted({crystal.crystal_system for crystal in crystals})
+        return self
+
+    def predict(self, X: Iterable[Any]) -> Floats:
+        """Voigt tensors (n, 6, 6) in GPa, each in the axes of its structure, before the layer."""
+        check_is_fitted(self, "elements_")
+        crystals = each_structure(X, standardize)
+        return rotate(unpack(self._predict(crystals)), np.array([c.rotation.T for c in crystals]))
+
+    def score(self, X: Iterable[Any], y: ArrayLike) -> float:
+        """R² in the tensor's own norm: 1 − Σ‖ŷ − y‖² / Σ‖y − ȳ‖²."""
+        predicted = self.predict(X)
+        return tensor_r2(as_stack(y, len(predicted)), predicted)
+
+    def cautions(self, structure: Any) -> list[str]:
+        """What this structure has that no training structure had: elements, a crystal system."""
+        check_is_fitted(self, "elements_")
+        crystal = standardize(structure)
+        unseen = sorted(_elements(crystal) - set(self.elements_))
+        notes = [f"no training structure contains {element}" for element in unseen]
+        if crystal.crystal_system not in self.crystal_systems_:
+            notes.append(f"no training structure is {crystal.crystal_system}")
+        return notes
+
+    def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
+        raise NotImplementedError
+
+    def _predict(self, crystals: list[StandardCrystal]) -> Floats:
+        raise NotImplementedError
+
+
+class ElasticRegressor(ElasticPredictor):
+    """Any scikit-learn ``regressor`` as a predictor: structures → (n, 6, 6) tensors in GPa.
+
+    The regressor maps 228 features, the `CrystalDescriptor` in standard axes and matminer's Magpie
+    statistics, to the 21 constants. One that takes a single target is fitted once a constant.
+    """
+
+    def __init__(self, regressor: Any) -> None:
+        self.regressor = regressor
+
+    def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
+        regressor = clone(self.regressor)
+        if not get_tags(regressor).target_tags.multi_output:
+            regressor = MultiOutputRegressor(regressor)
+        self.regressor_ = regressor.fit(features(crystals), constants)
+
+    def _predict(self, crystals: list[StandardCrystal]) -> Floats:
+        return np.asarray(self.regressor_.predict(features(crystals)), dtype=float)
+
+
+class RidgeElastic(ElasticPredictor):
+    """Ridge regression on `ElasticRegressor`'s features: structures → (n, 6, 6) tensors in GPa.
+
+    Features are standardized, and the penalty is chosen from ``alphas`` by leave-one-out error.
+    """
+
+    def __init__(self, *, alphas: tuple[float, ...] = RIDGE_GRID) -> None:
+        self.alphas = alphas
+
+    def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
+        scaler = StandardScaler()
+        scaled = scaler.fit_transform(features(crystals))
+        ridge = RidgeCV(alphas=self.alphas).fit(scaled, constants)
+        coefficients = ridge.coef_ / scaler.scale_
+        intercept = ridge.intercept_ - coefficients @ scaler.mean_
+        self.weights_: Arrays = {"coefficients": coefficients, "intercept": intercept}
+
+    def _predict(self, crystals: list[StandardCrystal]) -> Floats:
+        linear = features(crystals) @ self.weights_["coefficients"].T
+        return np.asarray(linear + self.weights_["intercept"])
+
+    def _restore(self, weights: Arrays) -> None:
+        shapes = weights["coefficients"].shape, weights["intercept"].shape
+        if shapes != ((21, len(feature_names())), (21,)):
+            raise ValueError(f"its weights have the shapes {shapes}")
+        self.weights_ = weights
+
+
+class BoostedElastic(ElasticPredictor):
+    """Gradient-boosted trees on `ElasticRegressor`'s features: structures → (n, 6, 6) in GPa.
+
+    Each constant has its own ``HistGradientBoostingRegressor``, whose parameters these are.
+    """
+
+    def __init__(
+        self,
+        *,
+        max_iter: int = 150,
+        max_depth: int = 4,
+        learning_rate: float = 0.08,
+        min_samples_leaf: int = 20,
+        random_state: int | None = 0,
+    ) -> None:
+        self.max_iter = max_iter
+        self.max_depth = max_depth
+        self.learning_rate = learning_rate
+        self.min_samples_leaf = min_samples_leaf
+        self.random_state = random_state
+
+    def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
+        table = features(crystals)
+        boosters = [booster(**self.get_params()).fit(table, column) for column in constants.T]
+        self.weights_: Arrays = export_trees(boosters)
+
+    def _predict(self, crystals: list[StandardCrystal]) -> Floats:
+        return predict_trees(self.weights_, features(crystals))
+
+    def _restore(self, weights: Arrays) -> None:
+        check_trees(weights, len(feature_names()), 21)
+        self.weights_ = weights
+
+
+def booster(**parameters: Any) -> Any:
+    """Gradient boosting for one target, with coarse bins, which suit a thousand samples."""
+    return HistGradientBoostingRegressor(
+        max_bins=32, max_features=0.3, early_stopping=False, **parameters
+    )
+
+
+def features(crystals: list[StandardCrystal]) -> Floats:
+    """The table (n, 228) that the tabular predictors learn from."""
+    return np.array([crystal.derive(_features) for crystal in crystals])
+
+
+def feature_names() -> list[str]:
+    """The names of the columns of `features`."""
+    return [*CrystalDescriptor().get_feature_names_out(), *composition_labels()]
+
+
+def _features(cell: Cell) -> Floats:
+    composition = composition_features(atomic_numbers(cell)).round(6)
+    return np.concatenate([CrystalDescriptor().transform([cell])[0], composition])
+
+
+def _elements(crystal: StandardCrystal) -> set[str]:
+    return {symbol(number) for number in np.unique(crystal.derive(atomic_numbers))}

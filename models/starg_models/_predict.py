@@ -1,0 +1,63 @@
+"""Structures from files → records for ``starg batch`` and the batch route."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from starg.errors import StargError
+from starg.formats import Cell, read_file
+from starg_models._crystal import standardize
+from starg_models._data import read_record_structure
+from starg_models._elastic import ElasticPredictor
+from starg_models._files import holds_records, read_records
+from starg_models._saving import kind_of
+from starg_models.errors import DataError
+
+# Options that describe an input's old tensor (units, frame, …) must not reach the new one.
+_KEPT_OPTIONS = ("symprec", "finder", "magnetic", "repair", "floor", "detail", "strict")
+
+
+def read_inputs(paths: Iterable[Path]) -> Iterator[tuple[str, dict[str, Any] | StargError]]:
+    """Each structure as a record with an ``id``, or the reason there is none, after its place."""
+    for path in paths:
+        try:
+            items = read_records(path) if holds_records(path) else [read_file(path)]
+            for index, item in enumerate(items):
+                place = f"{path}:{index}" if holds_records(path) else str(path)
+                yield place, item if isinstance(item, StargError) else _as_record(item, place)
+        except StargError as error:
+            yield str(path), error
+        except OSError as error:
+            yield str(path), DataError(f"cannot read it: {error.strerror}")
+
+
+def predict_record(model: ElasticPredictor, given: dict[str, Any], cif_axes: str) -> dict[str, Any]:
+    """The record to send on. Its structure always states the axes that the tensor is in."""
+    cell = read_record_structure(given, cif_axes)
+    crystal = standardize(cell)
+    metadata = given.get("metadata")
+    if not isinstance(metadata, dict) or "predictor" in metadata:
+        metadata = {} if metadata is None else {"given": metadata}
+    predictor = {"kind": kind_of(model), "cautions": model.cautions(crystal)}
+    return {
+        "id": given["id"],
+        "structure": _plain(cell),
+        "tensor": model.predict([crystal])[0].tolist(),
+        "metadata": {**metadata, "predictor": predictor},
+        **{option: given[option] for option in _KEPT_OPTIONS if option in given},
+    }
+
+
+def _as_record(item: Any, place: str) -> dict[str, Any]:
+    record = item if isinstance(item, dict) and "structure" in item else {"structure": item}
+    return {"id": record.get("material_id", place), **record}
+
+
+def _plain(cell: Cell) -> dict[str, Any]:
+    moments = {} if cell.magmoms is None else {"magmoms": cell.magmoms.tolist()}
+    return {
+        "lattice": cell.lattice.tolist(),
+        "species": list(cell.species),
+        "frac_coords": cell.frac_coords.tolist(),
+        **moments,
+    }

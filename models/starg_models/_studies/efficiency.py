@@ -1,0 +1,76 @@
+"""Data efficiency on equal input: the ⋆G spectrum against the same moments read in one frame."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from starg.groups import octahedral
+from starg_models._descriptor import CrystalDescriptor, pool, site_moments, spectra
+from starg_models._elastic import booster
+from starg_models._studies import crystals
+from starg_models._studies.context import Context
+from starg_models._studies.report import Report, Seeds, Table, curve
+from starg_models._voigt import Floats
+
+_METHODS = ("⋆G", "Blind", "Blind, augmented")
+_PAPER = {
+    ("c₄", 40): "0.358, 0.114, 0.179",
+    ("c₄", 160): "0.483, 0.140, 0.237",
+    ("c₄", 640): "0.614, 0.217, 0.306",
+    ("log K", 40): "0.840, 0.704, 0.763",
+    ("log K", 160): "0.873, 0.825, 0.876",
+    ("log K", 640): "0.894, 0.870, 0.910",
+}
+_DISTINCT = [0, 1, 2, 3, 4, 5, 6, 8, 9, 12]  # of the 13 moments: the quadrupole is symmetric
+
+
+def run(context: Context) -> Report:
+    known = crystals.de_jong(context)
+    structures, tensors = known.data.structures, known.data.tensors
+    targets = {
+        "c₄": crystals.anisotropy_types(structures, tensors)[0],
+        "log K": np.log([r.moduli.bulk.hill for r in crystals.results(structures, tensors)]),
+    }
+    parameters = CrystalDescriptor().get_params()
+    framed = [_in_every_frame(site_moments(cell, **parameters)) for cell in structures]
+    invariant, blind = (np.array(features) for features in zip(*framed, strict=True))
+    inputs = dict(zip(_METHODS, [(invariant, 1), (blind, 1), (blind, 24)], strict=True))
+
+    def score(method: str, y: Floats, size: int, seed: int) -> float:
+        (features, frames), rng = inputs[method], np.random.default_rng(seed)
+        order = rng.permutation(len(y))
+        train, test = order[:size], order[-round(0.3 * len(y)) :]
+        model = booster(
+            max_iter=context.pick(150, 10), max_depth=4, min_samples_leaf=5, random_state=seed
+        )
+        model.fit(np.concatenate(features[train, :frames]), y[train].repeat(frames))
+        turned = features[test, rng.integers(24, size=len(test))]
+        return crystals.spearman(y[test], model.predict(turned))
+
+    sizes = context.pick([40, 160, 640], [40, 80])
+    rows: list[list[Any]] = []
+    for (name, y), size in context.steps(product(targets.items(), sizes)):
+        scores = [Seeds([score(m, y, size, seed) for seed in context.seeds]) for m in _METHODS]
+        rows.append([name, size, *scores, _PAPER.get((name, size))])
+
+    def draw(*panels: Any) -> None:
+        for axes, name in zip(panels, targets, strict=True):
+            for column, method in enumerate(_METHODS, start=2):
+                curve(axes, sizes, [row[column] for row in rows if row[0] == name], method)
+            axes.set(title=name, ylabel="Spearman")
+
+    columns = ["Target", "Trained on", *_METHODS, "Paper, in that order"]
+    return Report([Table("Spearman on turned test crystals", columns, rows)], draw, panels=2)
+
+
+def _in_every_frame(moments: Floats) -> tuple[Floats, Floats]:
+    """The ⋆G and the blind features, (24, features) each, of a crystal in each turn of the cube."""
+    invariant, blind = [], []
+    for rotation in octahedral().matrices:
+        dipole, quadrupole = moments[..., 1:4], moments[..., 4:]
+        parts = [moments[..., :1], dipole @ rotation.T, quadrupole @ np.kron(rotation, rotation).T]
+        turned = np.concatenate(parts, axis=-1)
+        invariant.append(pool(np.sqrt(spectra(turned))))
+        blind.append(pool(turned[..., _DISTINCT]))
+    return np.array(invariant), np.array(blind)
