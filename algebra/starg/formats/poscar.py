@@ -1,7 +1,8 @@
 """VASP's POSCAR and CONTCAR."""
 
 import re
-from itertools import takewhile
+from collections import Counter
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from starg.formats.species import ELEMENTS, read_species
 from starg.formats.text import is_count, is_number, to_number
 from starg.formats.values import Array, as_array, quote
 
-_LONGEST_LINE = 100_000
+_LONGEST_LINE = 2000
+_MODES = ("direct", "cart", "selective")
 _COMMENT = re.compile(r"[!#]")
 _POTCAR_SUFFIX = re.compile(r"[_/]")
+_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]++,[0-9]++(?:[eEdD][+-]?[0-9]++)?")
 _FRACTION = re.compile(r"([+-]?[0-9]{1,9})/([1-9][0-9]{0,8})")
 
 
@@ -22,21 +25,26 @@ class _Lines:
 
     def __init__(self, lines: list[str], start: int) -> None:
         self._lines = lines
-        self._next = start
+        self.position = start
 
     @property
     def where(self) -> str:
-        return f"POSCAR line {self._next}"
+        return f"POSCAR line {self.position}"
 
     def peek(self) -> list[str]:
-        if self._next >= len(self._lines):
+        if self.position >= len(self._lines):
             return []
-        return _words(self._lines[self._next])
+        return _words(self._lines[self.position])
+
+    def ahead(self, count: int) -> list[list[str]]:
+        """The words of the next lines that are not blank."""
+        lines = self._lines[self.position : self.position + count]
+        return [words for line in lines if (words := _words(line))]
 
     def take(self, wanted: str) -> list[str]:
-        while self._next < len(self._lines):
+        while self.position < len(self._lines):
             words = self.peek()
-            self._next += 1
+            self.position += 1
             if words:
                 return words
         raise InvalidStructure(f"the POSCAR ends before {wanted}")
@@ -52,19 +60,18 @@ class _Lines:
 
 
 def find_poscar(lines: list[str]) -> int | None:
-    """The index of the scale line, if the lines start as a POSCAR does."""
+    """The index of the scale line, if the lines start as a POSCAR does.
+
+    It is the second line, unless the title was lost or has grown.
+    """
     rows = [(i, words) for i, line in enumerate(lines[:40]) if (words := _words(line))]
     counts = [sum(1 for _ in takewhile(_is_value, words[:4])) for _, words in rows]
-    # The title may be missing, or itself look like numbers: the lattice ends the numeric rows.
-    for k in range(len(rows) - 4):
-        if counts[k] in (1, 3) and min(counts[k + 1 : k + 4]) >= 3:
-            after = rows[k + 4][1]
-            if k == rows[k][0] == 0 and counts[4] >= 3 and len(rows) > 5:
-                starts_list = all(map(is_count, after[:3])) and rows[5][1][0][0] in "SsDdCcKk"
-                if not starts_list or (counts[1] == 1 or _is_species_line(rows[5][1])):
-                    continue
-            return rows[k][0]
-    return None
+    starts = [
+        rows[k][0]
+        for k in range(len(rows) - 3)
+        if 0 < counts[k] < 4 and min(counts[k + 1 : k + 4]) >= 3
+    ]
+    return 1 if 1 in starts else min(starts, default=None)
 
 
 def read_poscar(lines: list[str], start: int, max_atoms: int) -> Cell:
@@ -80,10 +87,9 @@ def read_poscar(lines: list[str], start: int, max_atoms: int) -> Cell:
     total = sum(counts)
     check_count(total, max_atoms)
     cartesian = _is_cartesian(reader)
+    first = reader.position
     sites = [reader.vector(f"site {i + 1} of {total}") for i in range(total)]
-    # Velocities follow a blank line, so a further row right here is an uncounted atom.
-    if len(more := reader.peek()) >= 3 and all(map(_is_value, more[:3])):
-        raise InvalidStructure(f"the POSCAR counts {total} atoms but lists more positions")
+    _check_end(reader, total, reader.position - first > total)
 
     coords = as_array([site[0] for site in sites], "POSCAR positions", InvalidStructure, 3 * total)
     if cartesian:
@@ -97,7 +103,12 @@ def read_poscar(lines: list[str], start: int, max_atoms: int) -> Cell:
 
 
 def _words(line: str) -> list[str]:
-    return _COMMENT.split(line[:_LONGEST_LINE], maxsplit=1)[0].split()
+    words = _COMMENT.split(line[:_LONGEST_LINE], maxsplit=1)[0].replace(";", " ").split()
+    if not any("," in word for word in words):
+        return words
+    if all(_DECIMAL_COMMA.fullmatch(word) for word in words if "," in word):
+        return [word.replace(",", ".") for word in words]
+    return " ".join(words).replace(",", " ").split()
 
 
 def _is_value(word: str) -> bool:
@@ -110,8 +121,28 @@ def _number(word: str, where: str) -> float:
     return to_number(word, where, InvalidStructure)
 
 
-def _is_species_line(words: list[str]) -> bool:
-    return all(_element(word) in ELEMENTS for word in words)
+def _is_position(words: list[str]) -> bool:
+    return len(words) >= 3 and all(map(_is_value, words[:3]))
+
+
+def _check_end(reader: _Lines, total: int, had_gaps: bool) -> None:
+    """Velocities or a density may follow the positions, after a blank line. Atoms may not."""
+    ahead = reader.ahead(24)
+    if _is_position(reader.peek()):
+        raise InvalidStructure(f"the POSCAR counts {total} atoms but lists more positions")
+    if had_gaps and ahead and _is_position(ahead[0]):
+        raise InvalidStructure(f"the POSCAR counts {total} atoms but lists another number")
+    for before, words in pairwise([[""], *ahead]):
+        restarts = all(map(is_count, before)) and words[0].lower().startswith(_MODES)
+        if restarts or "configuration=" in "".join(words):
+            raise InvalidStructure("the text holds several POSCAR structures; send one")
+
+
+def _without_potentials(names: list[str]) -> list[str]:
+    """Elements for POTCAR names; a suffix stays only where it tells two groups apart."""
+    potentials = [name.partition("/")[0] for name in names]
+    variants = Counter(map(_element, set(potentials)))
+    return [name if variants[_element(name)] > 1 else _element(name) for name in potentials]
 
 
 def _element(word: str) -> str:
@@ -121,6 +152,8 @@ def _element(word: str) -> str:
 
 def _scale_factors(scale: Array, lattice: Array) -> Array:
     """What multiplies the Cartesian components. A single negative scale is the volume."""
+    if len(scale) == 2:
+        raise InvalidStructure("the POSCAR scale must be one number or three, not two")
     if len(scale) == 1 and scale[0] < 0:
         volume = abs(float(np.linalg.det(lattice)))
         if volume < 1e-100:
@@ -136,7 +169,7 @@ def _species_and_counts(reader: _Lines) -> tuple[list[str], list[int]]:
     names: list[str] = []
     words = reader.take("the atom counts")
     while not is_number(words[0]) and len(names) < 10_000:
-        names += map(_element, words)
+        names += words
         words = reader.take("the atom counts")
     counts = [int(word) for word in takewhile(is_count, words)]
     if not counts or (len(words) > len(counts) and is_number(words[len(counts)])):
@@ -149,7 +182,7 @@ def _species_and_counts(reader: _Lines) -> tuple[list[str], list[int]]:
         raise InvalidStructure(
             f"the POSCAR names {len(names)} species but gives {len(counts)} atom counts"
         )
-    return names, counts
+    return _without_potentials(names), counts
 
 
 def _is_cartesian(reader: _Lines) -> bool:

@@ -26,11 +26,11 @@ _COMMON.update(_BY_NUMBER.items())
 
 _NAME = re.compile(r"([A-Za-z]{1,2})((?![A-Za-z])[!-~]{1,40})?")
 _CHARGE = re.compile(r"(\d*\.?\d*)([+-])|([+-])(\d+\.?\d*)")
-_SHARE = re.compile(r"([A-Z][a-z]?)(0?\.\d+)")
+_SHARE = re.compile(r"([A-Z][a-z]?)(0\.[0-9]+)")
 
 # Published occupancies are rounded, so a full site can add up to 0.999 or 1.01.
 _FULL = 0.9985
-_OVERFULL = 1.021
+OVERFULL = 1.021
 MAX_PARTS = 128
 
 
@@ -81,7 +81,7 @@ def read_part(item: object, name: str, occupancy: object = 1.0, oxidation: objec
             f"{name} is {quote(item)}: not an element symbol, an atomic number or a type number"
         )
     share = as_number(occupancy, f"the occupancy of {name}", InvalidStructure)
-    if not 0 <= share <= _OVERFULL:
+    if not 0 <= share <= OVERFULL:
         raise InvalidStructure(f"the occupancy of {name} is {share:g}: it must lie from 0 to 1")
     if oxidation is None:
         return Part(parsed[0], share, parsed[1])
@@ -118,7 +118,7 @@ def label_sites(sites: Sequence[Site]) -> tuple[tuple[str, ...], bool]:
     for site in kinds:
         shares = _shares(part for part in site if part.occupancy)
         total = sum(shares.values())
-        if not 0 < total <= _OVERFULL:
+        if not 0 < total <= OVERFULL:
             raise InvalidStructure(
                 f"the occupancies of site {sites.index(site)} add up to {total:g}; "
                 "the sum must be above 0 and at most 1"

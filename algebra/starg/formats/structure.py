@@ -3,14 +3,30 @@
 from collections.abc import Mapping
 from typing import Any
 
-from starg.errors import InvalidOption, InvalidStructure
+from starg.errors import InvalidJSON, InvalidOption, InvalidStructure
+from starg.formats.ase_atoms import read_ase, read_ase_database, read_live_ase
 from starg.formats.cell import Cell, read_coords, read_lattice, read_magmoms, site_list
+from starg.formats.cif import is_cif, read_cif
+from starg.formats.databases import read_jarvis, read_optimade
+from starg.formats.files import decode, parse_json_or_text
 from starg.formats.poscar import find_poscar, read_poscar
 from starg.formats.pymatgen_structure import read_live_pymatgen, read_pymatgen
 from starg.formats.species import read_species
 from starg.formats.text import normalize
 from starg.formats.values import quote, suggest
+from starg.formats.xyz import find_xyz, read_xyz
 
+_FORMS = (
+    "{lattice, species, frac_coords}; a pymatgen, ASE, JARVIS or OPTIMADE object; "
+    "or the text of a POSCAR, CIF or extended XYZ file"
+)
+_READERS = (
+    (("sites",), read_pymatgen),
+    (("lattice_mat",), read_jarvis),
+    (("attributes", "data", "lattice_vectors", "species_at_sites"), read_optimade),
+    (("cell", "numbers"), read_ase),
+    (("nextid",), read_ase_database),
+)
 _REQUIRED = ("lattice", "species", "frac_coords")
 _PLAIN = frozenset((*_REQUIRED, "magmoms"))
 
@@ -26,23 +42,65 @@ def read_structure(source: object, *, cif_axes: str = "pymatgen", max_atoms: int
     """
     if cif_axes not in ("pymatgen", "ase"):
         raise InvalidOption(f"cif_axes is {quote(cif_axes)}; it must be 'pymatgen' or 'ase'")
-    if isinstance(source, dict | Mapping):
-        if "sites" in source:
-            return read_pymatgen(source, max_atoms)
-        return _read_plain(source, max_atoms)
+    if isinstance(source, bytes | bytearray):
+        source = decode(bytes(source))
     if isinstance(source, str):
-        lines = normalize(source).split("\n", 2 * max_atoms + 1000)
-        if (start := find_poscar(lines)) is not None:
-            return read_poscar(lines, start, max_atoms)
+        source = _parsed(source)
+    if isinstance(source, dict | Mapping):
+        return _read_mapping(source, max_atoms)
+    if isinstance(source, str):
+        return _read_text(source, cif_axes, max_atoms)
     if hasattr(source, "sites") and hasattr(source, "lattice"):
         return read_live_pymatgen(source, max_atoms)
-    raise InvalidStructure(f"the structure is {quote(source)}, which is no known form")
+    if hasattr(source, "todict") and hasattr(source, "get_scaled_positions"):
+        return read_live_ase(source, max_atoms)
+    if hasattr(source, "to_dict") and hasattr(source, "lattice_mat"):
+        return read_jarvis(source.to_dict(), max_atoms)
+    raise InvalidStructure(f"the structure is {quote(source)}; it must be {_FORMS}")
+
+
+def _parsed(text: str) -> object:
+    try:
+        return parse_json_or_text(normalize(text))
+    except InvalidJSON as error:
+        raise InvalidStructure(f"the structure cannot be read: {error}") from None
+
+
+def _read_mapping(source: Mapping[Any, Any], max_atoms: int) -> Cell:
+    if "frac_coords" not in source:
+        # pymatgen wraps an ASE object's JSON in a string.
+        if isinstance(inner := source.get("atoms_json"), str):
+            atoms = _parsed(inner)
+            if isinstance(atoms, Mapping):
+                return read_ase({"info": source.get("atoms_info"), **atoms}, max_atoms)
+        for keys, reader in _READERS:
+            if any(key in source for key in keys):
+                return reader(source, max_atoms)
+    return _read_plain(source, max_atoms)
+
+
+def _read_text(text: str, cif_axes: str, max_atoms: int) -> Cell:
+    if is_cif(text):
+        return read_cif(text, cif_axes, max_atoms)
+    # The unsplit rest of a long text stays in the last item.
+    lines = text.split("\n", 2 * max_atoms + 1000)
+    if (start := find_xyz(lines)) is not None:
+        return read_xyz(lines, start, max_atoms)
+    if (start := find_poscar(lines)) is not None:
+        return read_poscar(lines, start, max_atoms)
+    if not text.strip():
+        raise InvalidStructure("the structure is empty text")
+    hint = "; send a file's contents, not its name" if len(lines) == 1 else ""
+    raise InvalidStructure(
+        f"the structure's text, {quote(text.lstrip())}, is not a POSCAR (a scale and three lattice "
+        f"vectors), a CIF (with _cell_length_a) or extended XYZ (with Lattice=){hint}"
+    )
 
 
 def _read_plain(source: Mapping[Any, Any], max_atoms: int) -> Cell:
     for key in source:
         if key not in _PLAIN:
-            hint = suggest(key, sorted(_PLAIN)) or f"; its fields are {', '.join(_REQUIRED)}"
+            hint = suggest(key, sorted(_PLAIN)) or f"; a structure is {_FORMS}"
             raise InvalidStructure(f"the structure has an unknown field {quote(key)}{hint}")
     for key in _REQUIRED:
         if key not in source:
