@@ -1,0 +1,206 @@
+"""What the figures of one record show, as plain data. The page and matplotlib both draw from it."""
+
+from typing import Any
+
+import numpy as np
+
+from starg.crystal.axes import Setting, orient
+from starg.crystal.constants import complete, invariant_projector
+from starg.crystal.conventions import Convention, standard_convention
+from starg.crystal.kelvin import Array, embedding, energy, representation, rotate
+from starg.crystal.kinds import COMPLIANCE, ELASTIC, Kind
+from starg.crystal.measures import UNCHANGED, correct_records
+from starg.crystal.options import parse_options
+from starg.crystal.pipeline import Context, process
+from starg.crystal.projection import irrep_projectors
+from starg.crystal.record import read_record
+from starg.errors import RecordError
+
+Plain = dict[str, Any]
+
+_VOIGT = ["xx", "yy", "zz", "yz", "xz", "xy"]
+_VASP = ["xx", "yy", "zz", "xy", "yz", "zx"]
+_PLANES = ("xy", "xz", "yz")
+_ANGLES = np.radians(np.arange(360))
+_FORCED_TO_ZERO = 1e-7  # admits axes that are off by the rounding of a structure file
+
+
+def view(record: object, context: Context) -> Plain:
+    """A record's ``result``, and the data of its figures.
+
+    ``summary`` is the outcome in words. ``matrices`` holds the tensor before and after as it was
+    sent and then, if that hides forbidden entries, in standard axes. ``irreps`` splits the
+    forbidden share of the energy. ``spectrum`` has the principal values at each stage.
+    ``directional`` has sections of a directional property, in the axes of the last matrix.
+
+    Raises:
+        RecordError: as for ``starg.enforce``.
+    """
+    defaults = parse_options({})
+    [result] = process([record], defaults, context)
+    if isinstance(result, RecordError):
+        raise result
+
+    # The pipeline keeps none of its stages, so they are formed again; the search is cached.
+    context.watch(0)
+    read = read_record(record, defaults, context.max_atoms)
+    context.watch(None)
+    [symmetry] = orient([read.crystal.cell.lattice], [read.crystal.found])
+    complete(read.tensor, symmetry, read.options)
+    corrected = correct_records([read], [symmetry], context.backend)
+    written, setting = read.tensor.convention, symmetry.setting
+    kind, turn = written.kind, symmetry.from_frame(read.options.frame)
+    given, projected = corrected.stages.given[0], corrected.stages.projected[0]
+    returned = corrected.returned[0]
+
+    zeros = _forced_zeros(setting, kind, turn)
+    pair = np.array([read.tensor.matrix, result["tensor"]])
+    matrices = [_matrices("the tensor's own axes", written, pair, zeros)]
+    ends = rotate(np.array([given, returned]), turn.T)
+    if (standard_zeros := _forced_zeros(setting, kind, np.eye(3))).sum() > zeros.sum():
+        standard = standard_convention(kind)
+        pair = standard.from_kelvin(rotate(written.to_kelvin(pair), turn))
+        matrices.append(_matrices("standard (IEEE) axes", standard, pair, standard_zeros))
+        ends = np.array([given, returned])
+    return {
+        "result": result,
+        "summary": _summary(result),
+        "matrices": matrices,
+        "irreps": _forbidden_shares(setting, kind, given),
+        "spectrum": _spectrum(kind, np.array([given, projected, returned]), read.floor),
+        "directional": _directional(kind, ends, result) | {"axes": matrices[-1]["axes"]},
+    }
+
+
+def _summary(result: Plain) -> str:
+    certificate, status = result["certificate"], result["status"]
+    share, stability = certificate["forbidden_fraction_before"], certificate["stability"]
+    text = "The tensor already has the crystal's symmetry."
+    if share > UNCHANGED:
+        amount = f"{100 * share:.3g}%" if share >= 1e-5 else f"a fraction {share:.1e}"
+        text = f"Symmetry forbids {amount} of the tensor's energy, and that part was removed."
+    elif certificate["asymmetry_energy"] > UNCHANGED * certificate["total_energy"]:
+        text = "Entries that must be equal by exchange of indices were averaged."
+    if status == "unstable":
+        return f"{text} It is not positive definite, and repair was off."
+    if status == "repaired" and stability["stable_symmetrized"]:
+        return f"{text} Eigenvalues below the floor were raised to it."
+    if status == "repaired":
+        return f"{text} It was not positive definite, so eigenvalues were raised to the floor."
+    return text
+
+
+def _forced_zeros(setting: Setting, kind: Kind, turn: Array) -> Array:
+    """1 where every invariant tensor has a zero, in the axes from which ``turn`` leads to IEEE."""
+    acting = representation(turn[None], kind.shape)[0]
+    allowed = np.diag(acting.T @ invariant_projector(setting, kind) @ acting)
+    return (allowed < _FORCED_TO_ZERO).reshape(kind.shape).astype(float)
+
+
+def _matrices(axes: str, written: Convention, pair: Array, zeros: Array) -> Plain:
+    pairs = _VASP if written.notation == "vasp" else _VOIGT
+    rows, columns = (list(pairs if side == 6 else "xyz") for side in written.kind.shape)
+    before, after = pair
+    change = np.abs(after - before)
+    largest = float(np.abs(pair).max())
+    return {
+        "axes": axes,
+        "units": written.units,
+        "notation": written.notation,
+        "rows": rows,
+        "columns": columns,
+        "before": before.tolist(),
+        "after": after.tolist(),
+        "forbidden": (written.from_kelvin(zeros) != 0).tolist(),
+        "largest_change": float(change.max()) if change.max() > 1e-9 * largest else 0.0,
+        **_number_format(largest),
+    }
+
+
+def _number_format(largest: float) -> Plain:
+    """Entries are shown as multiples of 10^exponent, with four digits for the largest."""
+    magnitude = int(np.floor(np.log10(largest))) if largest > 1e-300 else 0
+    exponent = 0 if -1 <= magnitude <= 4 else 3 * (magnitude // 3)
+    return {"exponent": exponent, "decimals": min(3, max(0, 3 - magnitude + exponent))}
+
+
+def _forbidden_shares(setting: Setting, kind: Kind, given: Array) -> list[Plain]:
+    """Each irrep but the trivial one in which this kind of tensor can have a part."""
+    swapped = np.arange(given.size).reshape(kind.shape).T.ravel()
+    shares = []
+    for label, projector in list(irrep_projectors(setting, kind.shape).items())[1:]:
+        twice = projector.trace() + (projector[swapped] if kind.symmetric else projector).trace()
+        if twice > 1:
+            share = float(energy(projector @ given.reshape(-1, 1)) / (energy(given) or 1.0))
+            shares.append({"label": label, "fraction": share if share > UNCHANGED else 0.0})
+    return shares
+
+
+def _spectrum(kind: Kind, stages: Array, floor: float | None) -> Plain:
+    values = np.linalg.eigvalsh(stages) if kind.symmetric else np.linalg.svdvals(stages)[:, ::-1]
+    values = np.where(np.abs(values) < 4 * np.finfo(float).eps * np.abs(values).max(), 0.0, values)
+    return {
+        "name": "Eigenvalues" if kind.symmetric else "Singular values",
+        "units": kind.base_unit,
+        "floor": floor,
+        **dict(zip(("input", "symmetrized", "output"), values.tolist(), strict=True)),
+    }
+
+
+def _directional(kind: Kind, ends: Array, result: Plain) -> Plain:
+    """Radii at each degree from a plane's first axis toward its second; None where undefined."""
+    young = kind in (ELASTIC, COMPLIANCE)
+    name = "Young's modulus" if young else f"Longitudinal {kind.name} constant"
+    stability = result["certificate"]["stability"] or {}
+    curves, notes = {}, []
+    for (side, stage), kelvin in zip((("before", "input"), ("after", "output")), ends, strict=True):
+        stable = stability.get(f"stable_{stage}", True)
+        radii = _sections(kind, kelvin) if stable else None
+        if radii is not None and np.isfinite(radii).all():
+            curves[side] = radii
+            continue
+        missing = "no finite, positive Young's modulus in every direction" if young else "no curve"
+        cause = "out of range" if stable else "not positive definite"
+        notes.append(f"{side.capitalize()}: {missing}; the tensor is {cause}.")
+    if result["status"] == "repaired" and "after" in curves:
+        notes.append("After: the curve reflects the floor, not the material.")
+
+    largest = max((float(radii.max()) for radii in curves.values()), default=0.0)
+    if not kind.symmetric:
+        noise = 1e-9 * float(np.abs(ends).max())
+        largest = largest if largest > noise else 0.0
+        notes.append(
+            "After: zero throughout these planes."
+            if curves["after"].max() <= noise
+            else "Positive lobes are drawn; the opposite direction has the opposite sign."
+        )
+    return {
+        "name": name,
+        "units": "GPa" if young else kind.base_unit,
+        "largest": largest,
+        "notes": notes,
+        "planes": [
+            {
+                "plane": plane,
+                **{
+                    side: curves[side][index].tolist() if side in curves else None
+                    for side in ("before", "after")
+                },
+            }
+            for index, plane in enumerate(_PLANES)
+        ],
+    }
+
+
+def _sections(kind: Kind, kelvin: Array) -> Array:
+    """(3, 360): the tensor contracted with a direction on every index, or Young's modulus."""
+    first, second = (np.eye(3)[["xyz".index(p[i]) for p in _PLANES], None] for i in (0, 1))
+    directions = first * np.cos(_ANGLES)[:, None] + second * np.sin(_ANGLES)[:, None]
+    dyads = (directions[..., None] * directions[..., None, :]).reshape(3, -1, 9) @ embedding(6).T
+    left, right = (dyads if side == 6 else directions for side in kind.shape)
+    with np.errstate(all="ignore"):
+        if kind not in (ELASTIC, COMPLIANCE):
+            return np.maximum(((left @ kelvin) * right).sum(axis=-1), 0.0)
+        # A sum of squares stays positive even when the floor is 1e-15 of the largest eigenvalue.
+        values, vectors = np.linalg.eigh(kelvin)
+        return 1 / ((dyads @ vectors) ** 2 @ (1 / values if kind is ELASTIC else values))
