@@ -41,6 +41,9 @@ FINITE = {
     "Q8xS3": lambda: g.direct_product(g.quaternion(), g.symmetric(3)),
     "shuffled": lambda: _relabelled(g.direct_product(g.quaternion(), g.symmetric(3))),
     "shuffledxZ2": lambda: g.direct_product(_relabelled(g.point_group("23")), g.cyclic(2)),
+    "P2_12_12_1": lambda: g.space_group(19, cells=2),
+    "P3_1": lambda: g.space_group(144, cells=3),
+    "Cc": lambda: g.space_group(9, cells=3),
 }
 COMPACT = {"SO3": lambda: g.so3(2), "SU2": lambda: g.su2(1.5)}
 PANEL = FINITE | COMPACT

@@ -86,6 +86,15 @@ def test_factors_stay_real_and_unitary_at_repeated_and_zero_singular_values(name
         _check_eigh(alg, a)
 
 
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+def test_quaternionic_factors_stay_unitary_while_round_off_decays_to_underflow(dtype):
+    alg = algebra("Q8")
+    for seed in range(4):
+        a = np.tile(random(alg, 1, 1, seed=seed), (60, 60, 1)).astype(dtype)
+        for q in (alg.svd(a).U, alg.qr(a).Q):
+            close(alg.matmul(alg.transpose(q), q), alg.identity(60), 100 * np.finfo(dtype).eps)
+
+
 @pytest.mark.parametrize("scale", [1e-200, 1e200])
 def test_quaternionic_svd_neither_overflows_nor_underflows(scale):
     alg = algebra("Q8")

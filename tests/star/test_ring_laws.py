@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from star.algebra_panel import COMPACT, FINITE, PANEL, algebra, close, convolve, dense, random
-from starg.groups import CompactGroup, cyclic, direct_product, octahedral
+from starg.groups import CompactGroup, cyclic, direct_product, octahedral, space_group
 from starg.star import StarG, isotypic_projectors
 
 every_group = pytest.mark.parametrize("name", PANEL)
@@ -154,6 +154,23 @@ def test_unfolded_tensors_give_the_flat_results_unfolded():
     ):
         close(job(unfolded), job(a).reshape(unfolded.shape))
     close(alg.norm(unfolded), alg.norm(a))
+
+
+@pytest.mark.parametrize(
+    "group",
+    [
+        direct_product(cyclic(1), cyclic(4)),
+        direct_product(cyclic(4), cyclic(1)),
+        space_group(14),
+        space_group(1, cells=2),
+    ],
+    ids=repr,
+)
+def test_axes_of_length_one_in_a_tube_are_never_taken_for_a_batch(group):
+    alg = StarG(group)
+    a = random(alg, 2, 2)
+    unfolded = a.reshape(2, 2, *group.shape)
+    close(alg.matmul(unfolded, unfolded), convolve(alg, a, a).reshape(unfolded.shape))
 
 
 @pytest.mark.parametrize("name", ["Z8", "2T", "Z3xQ8", "SU2"])

@@ -28,7 +28,14 @@ class Group(ABC):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The axes that a tube may be unfolded into, in C order; their product is ``size``."""
+        """The axes that a tube may be unfolded into, in C order; their product is ``size``.
+
+        It is (size,) where all axes but the last would have length 1 and so pass for a batch.
+        """
+        return (self.size,) if self._axes[-1] == self.size else self._axes
+
+    @property
+    def _axes(self) -> tuple[int, ...]:
         return (self.size,)
 
     @cached_property

@@ -48,10 +48,10 @@ class ProductGroup(FiniteGroup):
 
     @property
     def size(self) -> int:
-        return prod(self.shape)
+        return prod(self._axes)
 
     @property
-    def shape(self) -> tuple[int, ...]:
+    def _axes(self) -> tuple[int, ...]:
         return tuple(factor.order for factor in self.factors)
 
     @property
@@ -68,11 +68,11 @@ class ProductGroup(FiniteGroup):
         )
 
     def _join(self, parts: list[Any]) -> Indices:
-        return np.asarray(np.ravel_multi_index(parts, self.shape))
+        return np.asarray(np.ravel_multi_index(parts, self._axes))
 
     def _split(self, a: Indices) -> list[Indices]:
         parts = []
-        for order in reversed(self.shape):
+        for order in reversed(self._axes):
             a, part = np.divmod(a, order)
             parts.append(part)
         return parts[::-1]

@@ -2,7 +2,6 @@
 
 from fractions import Fraction
 from functools import lru_cache
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -34,11 +33,12 @@ def wigner(j: float | Fraction, elements: ArrayLike) -> NDArray[np.complex128]:
 
 def twice_spin(j: object, what: str) -> int:
     """2j, checked."""
-    if isinstance(j, bool) or not isinstance(j, Real) or j < 0 or j % 0.5 != 0:
-        raise AlgebraError(f"{what} must be one of 0, 1/2, 1, 3/2, …, not {j!r}")
-    if not j <= _MAX_SPIN:
-        raise GroupTooLarge(f"{what} is {j}; the limit is {_MAX_SPIN}")
-    return round(2 * float(j))
+    if isinstance(j, int | float | Fraction | np.integer | np.floating) and j >= 0:
+        if j > _MAX_SPIN:
+            raise GroupTooLarge(f"{what} is {j}; the limit is {_MAX_SPIN}")
+        if (twice := 2 * float(j)).is_integer():
+            return int(twice)
+    raise AlgebraError(f"{what} must be one of 0, 1/2, 1, 3/2, …, not {j!r}")
 
 
 def spinors(matrices: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:

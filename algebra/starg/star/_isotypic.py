@@ -1,60 +1,115 @@
 """The central idempotents of a group algebra, and their images in a representation."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from starg.errors import AlgebraError, ShapeMismatch
-from starg.groups import FiniteGroup, Irrep
-from starg.star._arrays import Array, constant, epsilon, floating, is_complex, namespace
+from starg.groups import FiniteGroup, LittleGroup
+from starg.groups._base import generators_of, identity_of
+from starg.star._arrays import Array, alike, constant, epsilon, floating, is_complex, namespace
 
 
-def idempotent(order: int, irrep: Irrep) -> NDArray[np.inexact]:
-    """The tube e(g) = (d/|G|) χ̄(g), whose Fourier block is 1 at ``irrep`` and 0 elsewhere."""
-    character = irrep.character(np.arange(order))
-    return np.asarray(irrep.dim * character.conj() / order)
+def idempotent(dim: int, character: NDArray[Any]) -> NDArray[Any]:
+    """The tube e(g) = (d/|G|) χ̄(g), whose Fourier block is 1 at that irrep and 0 elsewhere."""
+    return np.asarray(dim * character.conj() / len(character))
 
 
-def isotypic_projectors(group: FiniteGroup, representation: Array) -> dict[str, Array]:
+def isotypic_projectors(
+    group: FiniteGroup | LittleGroup, representation: Array
+) -> dict[str, Array]:
     """The projectors Σ_g (d/|G|) χ̄(g) R(g) onto each irrep's part of a representation R.
 
     ``representation`` has shape (..., order, d, d), in the order of the group's elements. The
-    result maps every label to a (..., d, d) projector, zero where the irrep does not occur. The
-    first is the trivial irrep's, the Reynolds mean, and together they sum to the identity.
+    result maps every label to a (..., d, d) projector, zero where the irrep does not occur.
+    Together they sum to the identity.
 
-    A real representation gives real projectors: a complex pair is merged under its real label.
+    For a finite group the first is the trivial irrep's, the Reynolds mean, and a real
+    representation gives real projectors: a complex pair is merged under its real label.
     """
-    if not isinstance(group, FiniteGroup):
-        raise AlgebraError(f"isotypic_projectors needs a finite group, not {group!r}")
-    matrices = floating(representation)
-    _check_representation(group, matrices)
-    xp, real = namespace(matrices), not is_complex(matrices)
-    tubes: dict[str, NDArray[np.inexact]] = {}
+    matrices = _checked(group, representation)
+    if isinstance(group, LittleGroup):
+        return _images(_little_idempotents(group), matrices)
+    real = not is_complex(matrices)
+    tubes: dict[str, Any] = {}
     for irrep in group.irreps.values():
         label = irrep.real_label if real else irrep.label
-        tubes[label] = tubes.get(label, 0) + idempotent(group.order, irrep)
-    weights = np.array(list(tubes.values()), dtype=complex)
-    *batch, order, dim, _ = matrices.shape
-    flat = xp.reshape(matrices, (*batch, order, dim * dim))
-    sums = constant(weights.real if real else weights, matrices) @ flat
+        tube = idempotent(irrep.dim, irrep.character(np.arange(group.order)))
+        tubes[label] = tubes.get(label, 0) + tube
+    return _images(tubes, matrices)
+
+
+def selection_projector(
+    little_group: LittleGroup, representation: Array, allowed: str | Iterable[str] | None = None
+) -> Array:
+    """The projector (..., d, d) that sends every forbidden channel at one k to zero.
+
+    ``representation`` (..., q, d, d) is the little group's action, as `LittleGroup.bloch` gives it.
+    ``allowed`` are labels of the little group's irreps. The default is the fully symmetric
+    channel, that of a scalar plane wave; at Γ the projector is then the Reynolds mean.
+    """
+    if not isinstance(little_group, LittleGroup):
+        raise AlgebraError(f"expected space_group(...).little_group(k), not {little_group!r}")
+    matrices, tubes = _checked(little_group, representation), _little_idempotents(little_group)
+    if allowed is None:
+        if (phases := little_group._plane_wave()) is None:
+            raise AlgebraError(f"no channel is fully symmetric here; allow some of {list(tubes)}")
+        return _images({"": idempotent(1, phases)}, matrices)[""]
+    labels = dict.fromkeys([allowed] if isinstance(allowed, str) else allowed)
+    if unknown := [label for label in labels if label not in tubes]:
+        raise AlgebraError(f"no irrep is labelled {unknown[0]!r}; the labels are {list(tubes)}")
+    tube = sum((tubes[label] for label in labels), np.zeros(little_group.order))
+    return _images({"": tube}, matrices)[""]
+
+
+def _little_idempotents(group: LittleGroup) -> dict[str, NDArray[Any]]:
+    irreps = group.irreps.items()
+    return {label: idempotent(x.shape[-1], np.einsum("qii->q", x)) for label, x in irreps}
+
+
+def _images(tubes: dict[str, NDArray[Any]], matrices: Array) -> dict[str, Array]:
+    """Σ_g e(g) R(g) for each tube e; real if the tubes and R are."""
+    xp, (*batch, order, dim, _) = namespace(matrices), matrices.shape
+    weights = np.array(list(tubes.values()))
+    weights = weights.real if abs(weights.imag).max() < 1e-14 else weights
+    left, right = alike(constant(weights, matrices), xp.reshape(matrices, (*batch, order, dim**2)))
+    sums = left @ right
     return {label: xp.reshape(sums[..., i, :], (*batch, dim, dim)) for i, label in enumerate(tubes)}
 
 
-def _check_representation(group: FiniteGroup, matrices: Array) -> None:
+def _checked(group: FiniteGroup | LittleGroup, representation: Array) -> Array:
+    """The matrices, if they multiply as the group's elements do."""
+    if not isinstance(group, FiniteGroup | LittleGroup):
+        raise AlgebraError(f"expected a finite group or a little group, not {group!r}")
+    matrices = floating(representation)
     shape = tuple(matrices.shape)
     if len(shape) < 3 or shape[-3] != group.order or shape[-2] != shape[-1]:
         raise ShapeMismatch(
             f"a representation of {group} has shape (..., {group.order}, d, d), not {shape}"
         )
+    if isinstance(group, LittleGroup):
+        table, factors = group._multiplication()
+        identity, rows = (
+            identity_of(table),
+            [(a, table[a], factors[a]) for a in generators_of(table)],
+        )
+    else:
+        every, identity = np.arange(group.order), group.identity
+        rows = [(a, group.multiply(a, every), None) for a in group.generators]
     xp, tolerance = namespace(matrices), max(1e-6, 1e3 * epsilon(matrices))
     unit = constant(np.eye(shape[-1]), matrices)
-    if not xp.all(xp.abs(matrices[..., group.identity, :, :] - unit) <= tolerance):
+    if not xp.all(xp.abs(matrices[..., identity, :, :] - unit) <= tolerance):
         raise AlgebraError(f"not a representation of {group}: R(identity) is not the identity")
-    for a in group.generators:
-        products = constant(group.multiply(a, np.arange(group.order)), matrices)
-        expected = xp.take(matrices, products, axis=matrices.ndim - 3)
+    for a, products, factor in rows:
+        expected = xp.take(matrices, constant(products, matrices), axis=matrices.ndim - 3)
+        if factor is not None:
+            expected = expected * constant(factor[:, None, None], matrices)
         error = xp.abs(matrices[..., a : a + 1, :, :] @ matrices - expected)
         if not xp.all(error <= tolerance * (1 + xp.abs(expected))):
             raise AlgebraError(
                 f"not a representation of {group}: R(a) R(b) differs from R(ab) for a = {a}; "
                 "the matrices must follow the order of the group's elements"
             )
+    return matrices

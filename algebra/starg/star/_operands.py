@@ -34,6 +34,8 @@ def restore(group: Group, tensor: Array, like: Array) -> Array:
 
 def check_batches(a: Array, b: Array) -> None:
     batches = tuple(a.shape[:-3]), tuple(b.shape[:-3])
+    if batches[0] == batches[1]:
+        return
     try:
         np.broadcast_shapes(*batches)
     except ValueError:

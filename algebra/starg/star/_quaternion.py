@@ -31,13 +31,13 @@ class _Reflection:
 
     def __init__(self, column: Array, k: int) -> None:
         xp = namespace(column)
-        x = adjoint(from_even_rows(adjoint(column[..., 2 * k :, :1])))
-        x = x / _nonzero(xp.max(xp.abs(x), axis=(-2, -1), keepdims=True))
-        head = _length(x[..., :2, :])
-        unit = xp.astype(head == 0, x.dtype) * to_complex(constant(np.eye(2), x))
-        phase = x[..., :2, :] / _nonzero(head) + unit
-        normal = xp.concat([x[..., :2, :] + phase * _length(x), x[..., 2:, :]], axis=-2)
-        self._normal, self._phase, self._start = normal / _nonzero(_length(normal)), -phase, 2 * k
+        x = _direction(adjoint(from_even_rows(adjoint(column[..., 2 * k :, :1]))))
+        phase = _direction(x[..., :2, :])
+        vanishes = xp.all(phase == 0, axis=(-2, -1), keepdims=True)
+        phase = xp.where(vanishes, to_complex(constant(np.eye(2), x)), phase)
+        # A zero column needs no reflection, but this one, along the axis, is as good as any.
+        self._normal = _direction(xp.concat([x[..., :2, :] + phase, x[..., 2:, :]], axis=-2))
+        self._phase, self._start = -phase, 2 * k
 
     def __call__(self, matrix: Array) -> Array:
         rest = self._reflect(matrix[..., self._start :, :])
@@ -53,14 +53,14 @@ class _Reflection:
         return rows - 2 * self._normal @ (adjoint(self._normal) @ rows)
 
 
-def _length(column: Array) -> Array:
+def _direction(column: Array) -> Array:
+    """A quaternion column (..., 2n, 2) scaled to length 1, or 0 if it has underflowed."""
     xp = namespace(column)
-    return xp.sqrt(xp.sum(squared_modulus(column[..., :1]), axis=-2, keepdims=True))
-
-
-def _nonzero(x: Array) -> Array:
-    xp = namespace(x)
-    return xp.where(x == 0, xp.ones_like(x), x)
+    largest = xp.max(xp.abs(column), axis=(-2, -1), keepdims=True)
+    zero, one = largest < xp.finfo(largest.dtype).smallest_normal, xp.ones_like(largest)
+    column = xp.where(zero, xp.zeros_like(column), column / xp.where(zero, one, largest))
+    square = xp.sum(squared_modulus(column[..., :1]), axis=-2, keepdims=True)
+    return column / xp.sqrt(xp.where(zero, one, square))
 
 
 def _undo(reflections: list[_Reflection], real: Array) -> Array:

@@ -14,7 +14,6 @@ from starg.star._arrays import (
     Array,
     Constant,
     adjoint,
-    alike,
     conjugate,
     constant,
     epsilon,
@@ -80,13 +79,7 @@ class Ring:
                 f"{right.shape[-3]}×{right.shape[-2]} tubes: the inner sizes differ"
             )
         check_batches(left, right)
-        return restore(self.group, self._product(left, right), a)
-
-    def _product(self, a: Array, b: Array) -> Array:
-        a, b = alike(a, b)
-        pairs = zip(self._spectrum.forward(a), self._spectrum.forward(b), strict=True)
-        products = [x.matrices @ y.matrices for x, y in pairs]
-        return self._spectrum.backward(products, real=not is_complex(a))
+        return restore(self.group, self._spectrum.multiply(left, right), a)
 
     def transpose(self, a: Array) -> Array:
         """Aᴴ[j, i, g] = conj(A[i, j, g⁻¹]): (..., l, m, size) → (..., m, l, size)."""
@@ -140,8 +133,9 @@ class Ring:
         """
         chosen = select(self.group.irreps, irreps)
         if isinstance(self.group, FiniteGroup):
-            order = self.group.order
-            tube = sum((idempotent(order, irrep) for irrep in chosen), np.zeros(order))
+            elements = np.arange(self.group.order)
+            tubes = (idempotent(irrep.dim, irrep.character(elements)) for irrep in chosen)
+            tube = sum(tubes, np.zeros(len(elements)))
             closed = {irrep.label for irrep in chosen} == {irrep.conjugate for irrep in chosen}
             return tube.real if closed else tube
         every = self.group.irreps.values()
@@ -176,9 +170,13 @@ class Ring:
         xp, (*batch, rows, columns, size) = namespace(tensor), tensor.shape
         scalar = constant(tube[None, None], tensor)
         if side == "left":
-            result = self._product(scalar, xp.reshape(tensor, (*batch, 1, rows * columns, size)))
+            result = self._spectrum.multiply(
+                scalar, xp.reshape(tensor, (*batch, 1, rows * columns, size))
+            )
         else:
-            result = self._product(xp.reshape(tensor, (*batch, rows * columns, 1, size)), scalar)
+            result = self._spectrum.multiply(
+                xp.reshape(tensor, (*batch, rows * columns, 1, size)), scalar
+            )
         return xp.reshape(result, tensor.shape)
 
     def equivariance_error(

@@ -6,11 +6,12 @@ from math import prod
 import numpy as np
 
 from starg.errors import AlgebraError
-from starg.groups import CompactGroup, FiniteGroup, Group
+from starg.groups import CompactGroup, FiniteGroup, Group, SpaceGroup
 from starg.groups._checks import Indices
 from starg.groups._cyclic import CyclicGroup
 from starg.groups._product import ProductGroup
-from starg.star._arrays import Array, is_complex, namespace, to_complex
+from starg.star._arrays import Array, alike, is_complex, namespace, to_complex
+from starg.star._bloch import BlochTransform
 from starg.star._kronecker import KroneckerTransform
 from starg.star._quaternion import quaternion_conjugate
 from starg.star._transform import (
@@ -74,6 +75,13 @@ class Spectrum:
         parts = to_complex(self._synthesize([_parts(stack, to_complex(x)) for stack, x in pairs]))
         return parts[0, ...] + 1j * parts[1, ...]
 
+    def multiply(self, a: Array, b: Array) -> Array:
+        a, b = alike(a, b)
+        if isinstance(self._transform, CyclicTransform) and not is_complex(a):
+            return self._transform.multiply(a, b)
+        pairs = zip(self.forward(a), self.forward(b), strict=True)
+        return self.backward([x.matrices @ y.matrices for x, y in pairs], real=not is_complex(a))
+
     def _analyze(self, tensor: Array) -> list[Array]:
         xp, (*batch, rows, columns, size) = namespace(tensor), tensor.shape
         tubes = xp.reshape(tensor, (prod(batch) * rows * columns, size))
@@ -120,6 +128,8 @@ def _choose(group: Group) -> Transform:
         return CyclicTransform(group.order)
     if isinstance(group, ProductGroup):
         return KroneckerTransform(group)
+    if isinstance(group, SpaceGroup):
+        return BlochTransform(group)
     if isinstance(group, FiniteGroup):
         return DenseTransform(group)
     if isinstance(group, CompactGroup):

@@ -69,6 +69,22 @@ class CyclicTransform(Transform):
         parts = [real[:1, ...], *blocks[1:], *([real[1:, ...]] if real.shape[0] == 2 else [])]
         return xp.fft.irfft(xp.concat(parts, axis=0)[:, 0, 0, :].mT, n=self.volume, axis=1)
 
+    def multiply(self, a: Array, b: Array) -> Array:
+        """The t-product of real tensors. A product need not keep the real frequencies apart."""
+        xp = namespace(a)
+        left, right = (xp.fft.rfft(x, axis=-1) for x in (a, b))
+        product = _frequency_first(left) @ _frequency_first(right)
+        *batch, frequency, row, column = range(product.ndim)
+        product = xp.permute_dims(product, (*batch, row, column, frequency))
+        return xp.fft.irfft(product, n=self.volume, axis=-1)
+
+
+def _frequency_first(x: Array) -> Array:
+    """(..., l, m, n) → (..., n, l, m), copied so that each matrix is contiguous."""
+    xp, (*batch, row, column, frequency) = namespace(x), range(x.ndim)
+    x = xp.permute_dims(x, (*batch, frequency, row, column))
+    return xp.reshape(xp.reshape(x, (-1,)), x.shape)
+
 
 class DenseTransform(Transform):
     """One real (order, order) matrix, whose rows are the independent entries of the irreps."""
