@@ -1,5 +1,6 @@
 """A crystal turned to standard axes, so that a predictor sees it the same way however it came."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -7,8 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 import starg
-from starg.errors import RecordError
-from starg.formats import Cell, read_structure
+from starg.crystal.record import as_source
+from starg.errors import InvalidStructure, RecordError
+from starg.formats import Cell, read_file, read_structure
 from starg_models._environment import atomic_numbers, find_bonds, symbol
 from starg_models._voigt import Floats
 from starg_models.errors import DataError
@@ -40,13 +42,37 @@ class StandardCrystal:
         return result
 
 
+def as_cell(structure: Any) -> Cell:
+    """A structure in any form that `starg.enforce` takes, a file's path included."""
+    if isinstance(structure, Cell):
+        return structure
+    source = as_source(structure)
+    if isinstance(source, os.PathLike):
+        try:
+            source = read_file(source)
+        except OSError as error:
+            raise InvalidStructure(f"cannot read {structure}: {error.strerror}") from error
+    return read_structure(source)
+
+
+def plain(cell: Cell) -> dict[str, Any]:
+    """The cell as a record's ``structure``, which states its axes whatever form it came in."""
+    moments = {} if cell.magmoms is None else {"magmoms": cell.magmoms.tolist()}
+    return {
+        "lattice": cell.lattice.tolist(),
+        "species": list(cell.species),
+        "frac_coords": cell.frac_coords.tolist(),
+        **moments,
+    }
+
+
 def standardize(structure: Any) -> StandardCrystal:
     """Turn a structure to its IEEE axes. A `StandardCrystal` is returned as it is."""
     if isinstance(structure, StandardCrystal):
         return structure
-    cell = read_structure(structure)
+    cell = as_cell(structure)
     cell = Cell(cell.lattice, cell.frac_coords, tuple(map(symbol, atomic_numbers(cell))))
-    result = starg.enforce(cell, _ISOTROPIC, symprec=FRAME_SYMPREC)
+    result = starg.enforce(plain(cell), _ISOTROPIC, symprec=FRAME_SYMPREC)
     assert result.standard is not None
     rotation = np.asarray(result.standard.rotation)
     rotation = _half_turn(cell, rotation)[:, None] * rotation
@@ -61,15 +87,17 @@ def _half_turn(cell: Cell, rotation: Floats) -> Floats:
     the atoms and not the way the cell is written: take the one that lays the bonds most along a
     fixed generic direction. Turns that tie are symmetries of the bonds, and the first is taken.
     """
-    bonds = find_bonds(cell, 5.0)
-    weights = (5.0 - bonds.lengths) ** 3
+    bonds, numbers = find_bonds(cell, 5.0), atomic_numbers(cell)
+    weights = (5.0 - bonds.lengths) ** 3 * np.sqrt(
+        numbers[bonds.centres] * numbers[bonds.neighbours]
+    )
     alignment = weights @ (bonds.directions @ rotation.T @ (_HALF_TURNS * _GENERIC).T) ** 4
     return np.asarray(_HALF_TURNS[np.argmax(alignment >= alignment.max() * (1 - 1e-5))])
 
 
 def each_structure(structures: Iterable[Any], function: Callable[[Any], T]) -> list[T]:
     """``function`` of each structure; an error says which one is at fault."""
-    single = isinstance(structures, str | bytes | Mapping | Cell) or any(
+    single = isinstance(structures, str | bytes | Mapping | os.PathLike) or any(
         hasattr(structures, name) for name in ("lattice", "get_cell")
     )
     if single or not isinstance(structures, Iterable):

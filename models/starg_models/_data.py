@@ -11,6 +11,7 @@ import numpy as np
 
 from starg.errors import RecordError
 from starg.formats import Cell, read_structure
+from starg_models._crystal import plain
 from starg_models._extras import require
 from starg_models._files import read_records
 from starg_models._voigt import Floats, as_stack
@@ -28,7 +29,7 @@ class ElasticData:
     """n crystals: ``ids``, ``structures``, and Voigt ``tensors`` (n, 6, 6) in GPa in their axes."""
 
     ids: list[str]
-    structures: list[Cell]
+    structures: list[dict[str, Any]]
     tensors: Floats
 
     def __repr__(self) -> str:
@@ -51,7 +52,7 @@ def elastic_data(records: list[dict[str, Any]]) -> ElasticData:
     for index, record in enumerate(records):
         ids.append(str(record.get("id", record.get("material_id", index))))
         try:
-            structures.append(read_record_structure(record))
+            structures.append(plain(read_record_structure(record)))
             tensors.append(_tensor(record))
         except (RecordError, DataError) as error:
             raise DataError(f"record {index} (id {ids[-1]}): {error}") from error

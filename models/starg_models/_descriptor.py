@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
 
-from starg.formats import Cell, read_structure
+from starg.formats import Cell
 from starg.groups import octahedral
-from starg_models._crystal import each_structure
+from starg_models._crystal import as_cell, each_structure
 from starg_models._environment import atomic_numbers, element_table, find_bonds, radial_basis
 from starg_models._invariants import irrep_power
 from starg_models._voigt import Floats
@@ -51,7 +51,7 @@ class CrystalDescriptor(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def site_spectra(self, structure: Any) -> Floats:
         """The power (sites, 3·n_shells, 4) of each site and moment in A1, E, T1 and T2."""
         self._check()
-        moments = site_moments(read_structure(structure), self.cutoff, self.n_shells)
+        moments = site_moments(as_cell(structure), self.cutoff, self.n_shells)
         return spectra(moments)
 
     def get_feature_names_out(self, input_features: object = None) -> NDArray[np.object_]:

@@ -8,7 +8,6 @@ from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clon
 from sklearn.utils.validation import check_is_fitted
 
 import starg
-from starg.formats import read_structure
 from starg_models._crystal import each_structure
 from starg_models._voigt import Floats, as_stack, tensor_r2
 
@@ -42,7 +41,7 @@ class PhysicalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # t
     def predict(self, X: Any, *, structures: Iterable[Any] | None = None) -> Floats:
         """Physical Voigt tensors (n, 6, 6) in GPa. ``structures`` defaults to ``X``."""
         check_is_fitted(self, "regressor_")
-        cells = each_structure(X if structures is None else structures, read_structure)
+        cells = each_structure(X if structures is None else structures, lambda given: given)
         raw = as_stack(self.regressor_.predict(X), len(cells), "the regressor's output")
         layer = starg.PhysicalityLayer.from_structures(
             cells, symprec=self.symprec, floor=self.floor, repair=self.repair

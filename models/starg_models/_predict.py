@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from starg.errors import StargError
-from starg.formats import Cell, read_file
-from starg_models._crystal import standardize
+from starg.formats import read_file
+from starg_models._crystal import plain, standardize
 from starg_models._data import read_record_structure
 from starg_models._elastic import ElasticPredictor
 from starg_models._files import holds_records, read_records
@@ -41,7 +41,7 @@ def predict_record(model: ElasticPredictor, given: dict[str, Any], cif_axes: str
     predictor = {"kind": kind_of(model), "cautions": model.cautions(crystal)}
     return {
         "id": given["id"],
-        "structure": _plain(cell),
+        "structure": plain(cell),
         "tensor": model.predict([crystal])[0].tolist(),
         "metadata": {**metadata, "predictor": predictor},
         **{option: given[option] for option in _KEPT_OPTIONS if option in given},
@@ -51,13 +51,3 @@ def predict_record(model: ElasticPredictor, given: dict[str, Any], cif_axes: str
 def _as_record(item: Any, place: str) -> dict[str, Any]:
     record = item if isinstance(item, dict) and "structure" in item else {"structure": item}
     return {"id": record.get("material_id", place), **record}
-
-
-def _plain(cell: Cell) -> dict[str, Any]:
-    moments = {} if cell.magmoms is None else {"magmoms": cell.magmoms.tolist()}
-    return {
-        "lattice": cell.lattice.tolist(),
-        "species": list(cell.species),
-        "frac_coords": cell.frac_coords.tolist(),
-        **moments,
-    }

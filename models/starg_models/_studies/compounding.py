@@ -44,7 +44,9 @@ def run(context: Context) -> Report:
         left.set(xlabel="depth", ylabel="equivariance error")
         right.set(xlabel="depth", ylabel="share of energy in the forbidden A2")
 
-    return Report([Table("Relative equivariance error of an iterated step", columns, rows)], draw, 2)
+    return Report(
+        [Table("Relative equivariance error of an iterated step", columns, rows)], draw, 2
+    )
 
 
 def _steps(algebra: StarG, rng: np.random.Generator, context: Context) -> list[Step]:

@@ -133,7 +133,9 @@ def anisotropy_types(structures: Sequence[Any], tensors: Floats) -> tuple[Floats
     harmonics = [result.certificate.harmonics for result in results(structures, tensors)]
     before = np.array([(h.before["l2"], h.before["l4"]) for h in harmonics])
     after = np.array([(h.after["l2"], h.after["l4"]) for h in harmonics])
-    return (before[:, 1] / before.sum(axis=1)).round(12), (after[:, 1] / after.sum(axis=1)).round(12)
+    return (before[:, 1] / before.sum(axis=1)).round(12), (after[:, 1] / after.sum(axis=1)).round(
+        12
+    )
 
 
 def spearman(a: Floats, b: Floats) -> float:

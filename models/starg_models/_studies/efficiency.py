@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from starg.groups import octahedral
+from starg_models._crystal import as_cell
 from starg_models._descriptor import CrystalDescriptor, pool, site_moments, spectra
 from starg_models._elastic import booster
 from starg_models._studies import crystals
@@ -33,7 +34,7 @@ def run(context: Context) -> Report:
         "log K": np.log([r.moduli.bulk.hill for r in crystals.results(structures, tensors)]),
     }
     parameters = CrystalDescriptor().get_params()
-    framed = [_in_every_frame(site_moments(cell, **parameters)) for cell in structures]
+    framed = [_in_every_frame(site_moments(as_cell(s), **parameters)) for s in structures]
     invariant, blind = (np.array(features) for features in zip(*framed, strict=True))
     inputs = dict(zip(_METHODS, [(invariant, 1), (blind, 1), (blind, 24)], strict=True))
 

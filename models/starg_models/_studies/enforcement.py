@@ -86,4 +86,6 @@ def _leakage_of_the_data(known: crystals.DeJong) -> Table:
         ieee = as_stack([record["elastic_tensor"] for record in known.records], len(known))
         mispaired = crystals.leakage(known.layer, ieee).mean()
         rows.append(["`elastic_tensor`, IEEE, taken as the cell's axes", mispaired, "2e-4"])
-    return Table("The DFT tensors themselves", ["Tensor", "Forbidden fraction, mean", "Paper"], rows)
+    return Table(
+        "The DFT tensors themselves", ["Tensor", "Forbidden fraction, mean", "Paper"], rows
+    )

@@ -43,7 +43,11 @@ def run(context: Context) -> Report:
         names = list(matched)
         bars(left, names, {"": tables[0].column("Leaking")[:-1]})
         left.set_xlabel("predictions that break the symmetry")
-        stages = {"raw": "Unstable raw", "symmetrized": "After symmetry", "repaired": "After repair"}
+        stages = {
+            "raw": "Unstable raw",
+            "symmetrized": "After symmetry",
+            "repaired": "After repair",
+        }
         bars(right, names, {label: tables[0].column(c)[:-1] for label, c in stages.items()})
         right.set_xlabel("unstable predictions")
 
