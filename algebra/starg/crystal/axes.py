@@ -133,7 +133,7 @@ def orient(lattices: Sequence[Array], answers: Sequence[Found]) -> list[Symmetry
     y = _unit(np.cross(z, near_x))
     rotations = np.stack([np.cross(y, z), y, z], axis=1)
     # Where y must point along its cell vector, half a turn about x or z brings it there.
-    for index in np.flatnonzero((y * near_y).sum(axis=1) < 0):
+    for index in np.flatnonzero((y * near_y).sum(axis=1) < 0).tolist():
         rotations[index] *= _HALF_TURNS.get(systems[index], 1)
     rotations = _without_dust(nearest_rotation(rotations))
 

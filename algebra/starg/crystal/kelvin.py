@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of float64; NumPy's stubs lose the precision in most operations
 Shape = tuple[int, int]
 
 _FIRST = np.array([0, 1, 2, 1, 0, 0])
@@ -21,7 +21,8 @@ _SECOND = np.array([0, 1, 2, 2, 2, 1])
 def weights(shape: Shape) -> Array:
     """The factors 1, √2 and 2 that turn a matrix of tensor components into Kelvin form."""
     rows, columns = (np.where(np.arange(side) < 3, 1.0, 2.0) for side in shape)
-    return np.sqrt(np.outer(rows, columns))
+    factors: Array = np.sqrt(np.outer(rows, columns))
+    return factors
 
 
 def side_rotation(rotation: Array, side: int) -> Array:
@@ -62,7 +63,7 @@ def embedding(side: int) -> Array:
         return np.eye(3)
     basis = np.zeros((6, 3, 3))
     basis[range(6), _FIRST, _SECOND] = basis[range(6), _SECOND, _FIRST] = 1
-    return basis.reshape(6, 9) / weights((3, 6))[0][:, None]
+    return basis.reshape(6, 9) / weights((6, 3))[:, :1]
 
 
 def energy(matrices: Array) -> Any:

@@ -81,7 +81,7 @@ KINDS = (
 
 KIND_NAMES = tuple(dict.fromkeys(kind.name for kind in KINDS))
 
-_SPELLINGS = str.maketrans({"Å": "A", "Å": "A", "³": "^3", "²": "^2"})
+_SPELLINGS = str.maketrans({"Å": "A", "\N{ANGSTROM SIGN}": "A", "³": "^3", "²": "^2"})
 
 
 def find_kind(name: str, units: str | None = None) -> tuple[Kind, str]:

@@ -105,10 +105,9 @@ def _contents(source: object, error: type[RecordError]) -> object:
 
 def as_source(value: object) -> object:
     """For the library alone: no format fits on one line unless it is a file's name."""
-    if isinstance(value, str) and len(value) < 4096 and "\n" not in value and "\r" not in value:
-        if os.path.exists(value) or _FILE_NAME.search(value):
-            return Path(value)
-    return value
+    if not isinstance(value, str) or len(value) >= 4096 or "\n" in value or "\r" in value:
+        return value
+    return Path(value) if os.path.exists(value) or _FILE_NAME.search(value) else value
 
 
 def sequence_of(name: str, values: Iterable[object]) -> list[object]:

@@ -4,7 +4,7 @@ The record is read as ``enforce`` reads it. The arithmetic is separate: full Car
 a plain mean over the group, and an SVD in place of the eigendecomposition.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
