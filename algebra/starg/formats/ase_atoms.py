@@ -81,9 +81,9 @@ def _lattice(source: object) -> Array:
 
 def _per_site(source: Mapping[Any, Any], key: str, count: int) -> Sequence[Any] | None:
     values = unwrap(source.get(key))
-    if values is not None and not (isinstance(values, list | tuple) and len(values) == count):
-        raise InvalidStructure(f"structure.{key} must hold one value for each of {count} sites")
-    return values  # type: ignore[no-any-return]
+    if values is None or (isinstance(values, list | tuple) and len(values) == count):
+        return values
+    raise InvalidStructure(f"structure.{key} must hold one value for each of {count} sites")
 
 
 def _with_occupancies(source: Mapping[Any, Any], sites: list[Site]) -> list[Site]:

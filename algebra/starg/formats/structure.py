@@ -9,6 +9,7 @@ from starg.formats.cell import Cell, read_coords, read_lattice, read_magmoms, si
 from starg.formats.cif import is_cif, read_cif
 from starg.formats.databases import read_jarvis, read_optimade
 from starg.formats.files import decode, parse_json_or_text
+from starg.formats.outcar import has_banner
 from starg.formats.poscar import find_poscar, read_poscar
 from starg.formats.pymatgen_structure import read_live_pymatgen, read_pymatgen
 from starg.formats.species import read_species
@@ -80,6 +81,8 @@ def _read_mapping(source: Mapping[Any, Any], max_atoms: int) -> Cell:
 
 
 def _read_text(text: str, cif_axes: str, max_atoms: int) -> Cell:
+    if has_banner(text):
+        raise InvalidStructure("the structure is an OUTCAR; send the POSCAR of that run")
     if is_cif(text):
         return read_cif(text, cif_axes, max_atoms)
     # The unsplit rest of a long text stays in the last item.

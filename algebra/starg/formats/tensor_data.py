@@ -20,7 +20,7 @@ class TensorData:
         values: the matrix in the caller's order, or the full Cartesian tensor. Finite, except
             that with ``partial`` the entries not named are NaN.
         units: the units, if the source states them.
-        notation: ``"voigt"`` or ``"vasp"``, if the source states its order.
+        notation: ``"voigt"``, ``"vasp"`` or ``"kelvin"``, if the source states its order.
         mirrored: one triangle of a square matrix was all zero, and was filled from the other.
         partial: named constants were given, and some were left out.
         quantity: the kind of tensor, if the source states it.
@@ -54,7 +54,7 @@ def arrange(source: object, shape: Shape) -> tuple[Array, bool]:
         upper = np.triu_indices(6)
         matrix[upper] = matrix.T[upper] = values
         return matrix, False
-    raise InvalidTensor(_wrong_shape(values.shape, shape))
+    raise InvalidTensor(wrong_shape(values.shape, shape))
 
 
 def mirror(matrix: Array) -> tuple[Array, bool]:
@@ -92,7 +92,8 @@ def _full_shape(shape: Shape) -> tuple[int, ...]:
     return tuple(n for size in shape for n in ((3, 3) if size == 6 else (size,)))
 
 
-def _wrong_shape(found: tuple[int, ...], shape: Shape) -> str:
+def wrong_shape(found: tuple[int, ...], shape: Shape) -> str:
+    """The message for numbers of the shape ``found`` where a tensor of ``shape`` is due."""
     forms = [describe_shape(form) for form in (shape, _full_shape(shape), (math.prod(shape),))]
     if shape == (6, 6):
         forms.append("21 numbers")
