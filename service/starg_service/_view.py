@@ -86,7 +86,7 @@ def _summary(result: Plain) -> str:
     if status == "repaired" and stability["stable_symmetrized"]:
         return f"{text} Eigenvalues below the floor were raised to it."
     if status == "repaired":
-        return f"{text} It was not positive definite, so eigenvalues were raised to the floor."
+        return f"{text} The rest was not positive definite, and was repaired."
     return text
 
 
@@ -159,11 +159,11 @@ def _directional(kind: Kind, ends: Array, result: Plain) -> Plain:
         if radii is not None and np.isfinite(radii).all():
             curves[side] = radii
             continue
-        missing = "no finite, positive Young's modulus in every direction" if young else "no curve"
+        missing = "no finite Young's modulus to draw" if young else "nothing to draw"
         cause = "out of range" if stable else "not positive definite"
         notes.append(f"{side.capitalize()}: {missing}; the tensor is {cause}.")
     if result["status"] == "repaired" and "after" in curves:
-        notes.append("After: the curve reflects the floor, not the material.")
+        notes.append("After: the low values are set by the floor, not by the material.")
 
     largest = max((float(radii.max()) for radii in curves.values()), default=0.0)
     if not kind.symmetric:

@@ -1,0 +1,118 @@
+"""The figure of a batch."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from starg import Failure, Result
+from starg_service.plots import _canvas as canvas
+from starg_service.plots._canvas import AFTER, BEFORE, BETWEEN, FORBIDDEN, INK, MUTED
+from starg_service.plots._tally import BINS_PER_DECADE, LOWEST_BIN, Tally
+
+_STATUSES = {"unchanged": BETWEEN, "symmetrized": AFTER, "repaired": BEFORE, "unstable": FORBIDDEN}
+_CODES = 10
+
+
+def plot_batch(
+    entries: Iterable[Mapping[str, Any] | Result | Failure], path: canvas.Destination = None
+) -> Figure:
+    """Summarize a batch: outcomes, forbidden fractions, the largest ones, warnings and errors.
+
+    Args:
+        entries: n results and failures, as objects or as the dicts of a batch's output. They are
+            read once and not kept, so a generator of any length will do.
+        path: where to save the figure. Its suffix gives the format, such as .png, .svg or .pdf.
+
+    Raises:
+        RecordError: an entry is not of a batch, or the suffix names no image format.
+    """
+    canvas.file_format(path)
+    tally = Tally()
+    for entry in entries:
+        tally.add(entry)
+
+    lines = _summary(tally)
+    heights = [canvas.heading_height(len(lines)), 6.2]
+    figure = canvas.Sheet(figsize=(11, sum(heights)), layout="constrained")
+    heading, body = figure.subfigures(2, height_ratios=heights)
+    title = f"{tally.records:,} record{'s' * (tally.records != 1)}"
+    canvas.write_heading(heading, title, lines, height=heights[0])
+    panels = (_draw_outcomes, _draw_fractions, _draw_codes, _draw_worst)
+    for draw, axes in zip(panels, body.subplots(2, 2).flat, strict=True):
+        draw(axes, tally)
+    return canvas.save(figure, path)
+
+
+def _summary(tally: Tally) -> list[tuple[str, str]]:
+    counts: Counter[str] = Counter()
+    for (_, status), count in tally.outcomes.items():
+        counts[status] += count
+    parts = [f"{counts[status]:,} {status}" for status in _STATUSES if counts[status]]
+    lines = [(", ".join([*parts, f"{tally.errors.total():,} failed"]) + ".", INK)]
+    if counts:
+        largest = f"{tally.largest_after:.2g}"
+        lines.append((f"The largest forbidden fraction after correction is {largest}.", MUTED))
+    return lines
+
+
+def _draw_outcomes(axes: Axes, tally: Tally) -> None:
+    canvas.plain_axes(axes, "Outcome by crystal system")
+    sizes: Counter[str] = Counter()
+    for (system, _), count in tally.outcomes.items():
+        sizes[system] += count
+    if not sizes:
+        canvas.say(axes, "No record was corrected.")
+        return
+    systems = [system for system, _ in sizes.most_common()]
+    left = np.zeros(len(systems))
+    for status, colour in _STATUSES.items():
+        counts = np.array([tally.outcomes[system, status] for system in systems])
+        if counts.any():
+            axes.barh(systems, counts, 0.62, left=left, color=colour, label=status)
+        left += counts
+    axes.set(xlim=(0, 1.03 * left.max()), ylim=(max(len(systems), 5) + 0.3, -0.6))
+    axes.set_xlabel("records", size=9)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.legend(frameon=False, fontsize=9, loc="lower right", ncols=2)
+
+
+def _draw_fractions(axes: Axes, tally: Tally) -> None:
+    canvas.plain_axes(axes, "Forbidden fraction before correction")
+    if not tally.bins:
+        canvas.say(axes, "No record was corrected.")
+        return
+    bins = sorted(tally.bins)
+    edges = [-9.125 if at == LOWEST_BIN else at / BINS_PER_DECADE for at in bins]
+    colours = [BETWEEN if at == LOWEST_BIN else BEFORE for at in bins]
+    counts = [tally.bins[at] for at in bins]
+    axes.bar(edges, counts, 0.92 / BINS_PER_DECADE, align="edge", color=colours)
+    axes.set_xticks([-9, -8, -6, -4, -2, 0], ["less", "10⁻⁸", "10⁻⁶", "10⁻⁴", "1%", "100%"])
+    axes.set_xlim(-9.5, 0.1)
+    axes.set_xlabel("share of the tensor's energy", size=9)
+    axes.set_ylabel("records", size=9)
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+
+def _draw_codes(axes: Axes, tally: Tally) -> None:
+    canvas.plain_axes(axes, "Records with an error (red) or a warning")
+    rows = [(code, count, FORBIDDEN) for code, count in tally.errors.most_common(_CODES)]
+    rows += [(code, count, BEFORE) for code, count in tally.warnings.most_common(_CODES + 2)]
+    if not rows:
+        canvas.say(axes, "None.")
+        return
+    codes, counts, colours = map(list, zip(*rows, strict=True))
+    canvas.draw_bars(axes, codes, counts, [f"{count:,}" for count in counts], colours)
+
+
+def _draw_worst(axes: Axes, tally: Tally) -> None:
+    canvas.plain_axes(axes, "Largest forbidden fractions")
+    if not tally.worst:
+        canvas.say(axes, "None above 10⁻⁸.")
+        return
+    fractions, _, names = map(list, zip(*sorted(tally.worst, reverse=True), strict=True))
+    canvas.draw_bars(axes, names, fractions, [canvas.percent(f) for f in fractions], [BEFORE])

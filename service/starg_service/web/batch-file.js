@@ -1,0 +1,101 @@
+// A batch file as the texts of its records. They are cut out, not parsed, so that a bad record
+// reaches the service as it is and fails alone.
+
+import { LONGEST_TEXT, openText } from "./files.js";
+import { isObject, parseObject } from "./json.js";
+
+const FORMS = 'JSON Lines, a JSON list of records, or {"items": […], "defaults": {…}}';
+
+function bounded(text) {
+  if (text.length > LONGEST_TEXT) throw new Error(`A record is over 64 MiB. A batch is ${FORMS}.`);
+  return text;
+}
+
+async function* lines(pieces) {
+  let rest = "";
+  for await (const piece of pieces) {
+    const parts = piece.split(/[\r\n]/);
+    parts[0] = bounded(rest + parts[0]);
+    rest = parts.pop();
+    yield* parts.filter((line) => line.trim());
+  }
+  if (rest.trim()) yield rest;
+}
+
+/**
+ * The members of the lists that are `level` brackets deep; at level 0, the outermost values.
+ * What stands around them is added to `frame.text`.
+ */
+async function* members(pieces, level, frame) {
+  let [depth, listed, quoted, escaped, member] = [0, level === 0, false, false, ""];
+  for await (const piece of pieces) {
+    let start = 0;
+    for (let at = 0; at < piece.length; at++) {
+      const mark = piece[at];
+      if (quoted) {
+        quoted = escaped || mark !== '"';
+        escaped = !escaped && mark === "\\";
+        continue;
+      }
+      quoted = mark === '"';
+      const closes = mark === "]" || mark === "}";
+      if (closes) depth--;
+      else if (mark === "[" || mark === "{") depth++;
+      if (!listed && mark === "[" && depth === level) {
+        frame.text += piece.slice(start, at + 1);
+        [listed, start] = [true, at + 1];
+      } else if (listed && depth <= level && (closes || mark === ",")) {
+        listed = depth === level;
+        member += piece.slice(start, closes && listed ? at + 1 : at);
+        if (member.trim()) yield member.replace(/[\r\n]\s*/g, " ");
+        [member, start] = ["", listed ? at + 1 : at];
+      }
+    }
+    if (listed) member = bounded(member + piece.slice(start));
+    else frame.text = bounded(frame.text + piece.slice(start));
+  }
+  frame.whole = depth === 0 && !member.trim();
+}
+
+/** How deep the records lie in a file that starts so; null for one record a line. */
+function findLevel(name, start) {
+  if (/^\s*\[/.test(start)) return 1;
+  if (/^\s*\{\s*"(items|defaults)"/.test(start)) return 2;
+  if (/^\s*\{[ \t]*[\r\n]+\s*"/.test(start)) return 0;
+  if (/^[ \t]*\{/m.test(start)) return null;
+  if (!start.trim()) throw new Error(`${name} is empty.`);
+  throw new Error(`${name} is not ${FORMS}. For CSV and Parquet, use \`starg batch\`.`);
+}
+
+function readDefaults(name, level, frame) {
+  if (level === null) return {};
+  const outer = level === 0 ? {} : parseObject(level === 1 ? `{"items": ${frame.text}}` : frame.text);
+  if (!frame.whole || !outer || (level === 0 && frame.text)) {
+    throw new Error(`${name} is cut short, or is not ${FORMS}.`);
+  }
+  const { items, defaults, ...unknown } = outer;
+  const [stray] = Object.keys(unknown);
+  if (stray !== undefined) throw new Error(`${name} has the unknown field "${stray}".`);
+  if (!isObject(defaults ?? {})) throw new Error(`In ${name}, "defaults" should be an object.`);
+  return defaults ?? {};
+}
+
+/** Read the file through once: `{total, defaults, records}`. `records()` reads it again. */
+export async function openBatch(file, signal) {
+  const pieces = await openText(file, signal);
+  let start = "";
+  for await (const piece of pieces(signal)) {
+    start += piece;
+    if (start.length > 65_536) break;
+  }
+  const level = findLevel(file.name, start);
+  const records = (stop, frame = { text: "" }) =>
+    level === null ? lines(pieces(stop)) : members(pieces(stop), level, frame);
+
+  const frame = { text: "" };
+  let total = 0;
+  for await (const _ of records(signal, frame)) total++;
+  const defaults = readDefaults(file.name, level, frame);
+  if (!total) throw new Error(`${file.name} holds no records.`);
+  return { total, defaults, records };
+}
