@@ -1,0 +1,1 @@
+"""The HTTP service. This process only moves bytes; the workers parse and compute."""

@@ -1,0 +1,131 @@
+"""The batch route: JSON or NDJSON in, the same out, in order."""
+
+import asyncio
+import math
+import tempfile
+from collections import deque
+from collections.abc import AsyncGenerator, Iterator
+from contextlib import ExitStack, aclosing, suppress
+from typing import Any
+
+from fastapi import Request, Response
+
+from starg.crystal.options import parse_options
+from starg.errors import InvalidOption
+from starg_service._codec import dumps, loads
+from starg_service._http.bodies import no_room, read_body, spool_body
+from starg_service._http.hangups import Streamed, while_connected
+from starg_service._http.state import service_of
+from starg_service._ndjson import CHUNK_RECORDS, in_chunks, read_lines
+from starg_service._workers import Answers, Chunk, Tally
+
+NDJSON = "application/x-ndjson"
+_LINE_TYPES = ("ndjson", "jsonl", "jsonlines", "json-lines")
+_SMALLEST_CHUNK = 16
+
+
+async def answer_batch(request: Request) -> Response:
+    service = service_of(request)
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    with ExitStack() as holds:
+        holds.enter_context(service.admit(request, "batches"))
+        defaults = _query_defaults(request)
+        if media_type.endswith(_LINE_TYPES):
+            media_type, parts = NDJSON, _as_lines(request, await _spooled(request, defaults, holds))
+        else:
+            media_type, parts = (
+                "application/json",
+                _as_object(request, await _split(request, defaults)),
+            )
+        return Streamed(parts, media_type, holds.pop_all(), service.settings.client_timeout)
+
+
+async def _spooled(request: Request, defaults: dict[str, Any], holds: ExitStack) -> Iterator[Chunk]:
+    settings = service_of(request).settings
+    try:
+        # The file has no name, so even a kill leaves nothing behind.
+        spool = tempfile.TemporaryFile()  # noqa: SIM115
+    except OSError as error:
+        raise no_room(error) from None
+
+    @holds.callback
+    def discard() -> None:
+        with suppress(OSError):  # on a full disk, closing tries the failed write again
+            spool.close()
+
+    await spool_body(request, settings.max_ndjson_bytes, "an NDJSON batch", spool)
+    return in_chunks(read_lines(spool, settings.max_record_bytes), defaults)
+
+
+async def _split(request: Request, defaults: dict[str, Any]) -> Iterator[Chunk]:
+    service = service_of(request)
+    settings = service.settings
+    body = await read_body(request, settings.max_batch_bytes, "a JSON batch")
+    splitting = service.pool.call_for_batch("split", body, settings.max_batch_records)
+    envelope = await while_connected(request.receive, splitting)
+    for name, value in defaults.items():
+        if envelope.defaults.setdefault(name, value) != value:
+            raise InvalidOption(f"{name} has one value in the query string and another in defaults")
+    parse_options(envelope.defaults)
+    share = math.ceil(len(envelope.records) / settings.workers)
+    size = min(max(share, _SMALLEST_CHUNK), CHUNK_RECORDS)
+    return in_chunks(envelope.records, envelope.defaults, size)
+
+
+def _query_defaults(request: Request) -> dict[str, Any]:
+    defaults: dict[str, Any] = {}
+    for name, text in request.query_params.multi_items():
+        if name in defaults:
+            raise InvalidOption(f"{name!r:.60} is in the query string twice")
+        defaults[name] = _query_value(text)
+    parse_options(defaults)
+    return defaults
+
+
+def _query_value(text: str) -> object:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    with suppress(ValueError):
+        return loads(text.encode()) if text.startswith("[") else float(text)
+    return text
+
+
+async def _as_lines(request: Request, chunks: Iterator[Chunk]) -> AsyncGenerator[bytes]:
+    async with aclosing(_in_order(request, chunks, Tally())) as stream:
+        async for lines in stream:
+            yield b"\n".join([*lines, b""])
+
+
+async def _as_object(request: Request, chunks: Iterator[Chunk]) -> AsyncGenerator[bytes]:
+    tally, separator = Tally(), b""
+    yield b'{"results":['
+    async with aclosing(_in_order(request, chunks, tally)) as stream:
+        async for lines in stream:
+            yield separator + b",".join(lines)
+            separator = b","
+    yield b'],"summary":' + dumps(tally.summary()) + b"}"
+
+
+async def _in_order(
+    request: Request, chunks: Iterator[Chunk], tally: Tally
+) -> AsyncGenerator[list[bytes]]:
+    """Each chunk's lines. Only a few chunks are in flight, which bounds the memory."""
+    service = service_of(request)
+    window: deque[asyncio.Task[Answers]] = deque()
+    try:
+        while True:
+            while len(window) < 3 * service.settings.workers:
+                if (chunk := await asyncio.to_thread(next, chunks, None)) is None:
+                    break
+                window.append(asyncio.create_task(service.pool.enforce(chunk)))
+            if not window:
+                return
+            answers = await window.popleft()
+            tally.add(answers.tally)
+            service.metrics.count_records(answers.tally)
+            yield answers.lines
+    finally:
+        for task in window:
+            task.cancel()
+        await asyncio.gather(*window, return_exceptions=True)
+        request.state.log.update(records=tally.summary()["total"], failed=tally.errors.total())

@@ -1,0 +1,148 @@
+"""The bodies of the API, for its OpenAPI description. Results are typed in the library."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from starg import Failure, Result
+from starg.crystal.options import Matrix3, Options, SymmetryOptions
+
+_CSCL: dict[str, Any] = {
+    "lattice": [[4.12, 0, 0], [0, 4.12, 0], [0, 0, 4.12]],
+    "species": ["Cs", "Cl"],
+    "frac_coords": [[0, 0, 0], [0.5, 0.5, 0.5]],
+}
+EXAMPLE: dict[str, Any] = {
+    "id": "CsCl",
+    "structure": _CSCL,
+    "tensor": [
+        [36, 8, 9, 0, 0, 0.5],
+        [8, 38, 10, 0, 0, 0],
+        [9, 10, 37, 0, 0, 0],
+        [0, 0, 0, 7, 0, 0],
+        [0, 0, 0, 0, 8, 0],
+        [0.5, 0, 0, 0, 0, 9],
+    ],
+}
+
+
+class _Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
+
+
+class PlainStructure(_Body):
+    """A crystal structure."""
+
+    lattice: Matrix3
+    """The three lattice vectors as rows, in Å."""
+    species: list[str | int]
+    """A symbol or an atomic number for each site."""
+    frac_coords: list[Annotated[list[float], Field(min_length=3, max_length=3)]]
+    """n×3 fractional coordinates."""
+    magmoms: list[float] | list[list[float]] | None = None
+    """A magnetic moment for each site, in μB: a number or a Cartesian vector."""
+
+
+class _Subject(_Body):
+    structure: PlainStructure | dict[str, Any] | str
+    """Plain; a pymatgen, ASE, JARVIS or OPTIMADE object; or POSCAR, CIF or extended XYZ text."""
+    id: Any = None
+    """Returned as given."""
+    metadata: Any = None
+    """Returned as given."""
+
+
+class Record(Options, _Subject):
+    """A crystal and its predicted tensor. An unknown field is refused."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
+
+    tensor: list[list[float]] | list[Any] | dict[str, Any] | str
+    """6×6; 3×3×3×3; 36 or 21 numbers; a triangle; {"C11": …}; a pymatgen tensor; or text."""
+
+
+class SymmetryRequest(SymmetryOptions, _Subject):
+    """A structure, and how to search it."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"structure": _CSCL}]})
+
+
+class VerifyRequest(_Body):
+    """A record as it was sent, and the result that came back."""
+
+    record: Record
+    result: Result | dict[str, Any]
+    """One that is malformed fails the check named `format`."""
+
+
+class BatchRequest(_Body):
+    """Records, and the options of those that do not give their own."""
+
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"items": [EXAMPLE], "defaults": {"detail": "brief"}}]}
+    )
+
+    items: list[Record | Any]
+    """An item that is no valid record fails alone."""
+    defaults: Options = Field(default_factory=Options)
+
+
+class Summary(_Body):
+    """Counts over a batch."""
+
+    total: int
+    succeeded: int
+    failed: int
+    status: dict[str, int]
+    """Results by status."""
+    warnings: dict[str, int]
+    """Warnings by code."""
+    errors: dict[str, int]
+    """Failures by code."""
+
+
+class BatchResponse(_Body):
+    """An entry for each item, in order."""
+
+    results: list[Result | Failure]
+    summary: Summary
+
+
+class Problem(_Body):
+    """An error, as RFC 9457 lays it out."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "type": "about:blank",
+                    "title": "Unprocessable Content",
+                    "status": 422,
+                    "code": "invalid_option",
+                    "detail": "unknown field 'unit'; did you mean 'units'?",
+                    "request_id": "0b6f1c1de1f04c5f8f6f3a52c7d9e844",
+                }
+            ]
+        }
+    )
+
+    type: str
+    title: str
+    status: int
+    code: str
+    """Stable, for programs."""
+    detail: str
+    """Names the field or the sites at fault."""
+    request_id: str
+    """Also in the X-Request-ID header and in the service's log."""
+
+
+class Health(_Body):
+    status: Literal["ok"]
+    version: str
+
+
+class Readiness(_Body):
+    status: Literal["ready"]
+    workers: int
+    backend: str

@@ -1,0 +1,58 @@
+"""Run the app under uvicorn until a signal drains it."""
+
+import logging
+import math
+import signal
+import socket
+from contextlib import closing
+
+import uvicorn
+
+from starg.errors import InvalidOption
+from starg_service._http.app import create_app
+from starg_service._http.state import Service
+from starg_service._logs import configure_logs
+from starg_service._settings import Settings
+
+_log = logging.getLogger("starg")
+
+
+def serve(settings: Settings, host: str, port: int) -> None:
+    """A busy port or a missing device is raised before anything is served."""
+    configure_logs(settings.log_level)
+    service = Service(settings)
+    config = uvicorn.Config(
+        create_app(service),
+        log_config=None,
+        access_log=False,
+        lifespan="off",
+        server_header=False,
+        # Longer than a load balancer's or a client's own, so that they close first.
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=math.ceil(settings.drain_timeout),
+    )
+    server = uvicorn.Server(config)
+    # uvicorn raises the signal again when it has drained. That must not end the process here.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, server.handle_exit)
+    with _listen(host, port) as listener, closing(service.pool):
+        service.pool.start()
+        url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        fields = {"url": url, "workers": settings.workers, "backend": settings.backend}
+        _log.info("serving", extra={"fields": fields | {"api_keys": len(settings.api_keys)}})
+        server.run([listener])
+    _log.info("stopped")
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    # asyncio turns off Nagle's algorithm only on sockets that name their protocol.
+    listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
+    try:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((host, port))
+        listener.listen(2048)
+    except OSError as error:
+        listener.close()
+        raise InvalidOption(f"cannot listen on {host} port {port}: {error.strerror}") from None
+    return listener

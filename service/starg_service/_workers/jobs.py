@@ -1,0 +1,118 @@
+"""What a worker does: bytes of JSON in, bytes of JSON out."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from starg.crystal.options import Options, parse_options, refuse_unknown
+from starg.crystal.pipeline import Context, Outcome, batch_entry, process
+from starg.crystal.survey import survey
+from starg.crystal.verification import verify_result
+from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
+from starg_service._codec import dumps, loads
+from starg_service._view import view
+from starg_service._workers.envelope import Envelope, open_envelope
+from starg_service._workers.messages import Answers, Chunk, InternalError
+
+MAX_DEPTH = 64
+_log = logging.getLogger("starg")
+
+
+@dataclass(frozen=True)
+class Jobs:
+    """Each public method is a job that a supervisor can ask for by name."""
+
+    context: Context
+    max_record_bytes: int
+
+    def chunk(self, chunk: Chunk) -> Answers:
+        sources = [_open_or_error(record, self.max_record_bytes) for record in chunk.records]
+        outcomes = self._process(sources, parse_options(chunk.defaults))
+        return _write(chunk.start, sources, outcomes)
+
+    def enforce(self, body: bytes) -> Answers:
+        [outcome] = self._process([_open(body)], parse_options({}))
+        if isinstance(outcome, RecordError):
+            raise outcome
+        answers = Answers([dumps(outcome)])
+        answers.tally.count(outcome)
+        return answers
+
+    def verify(self, body: bytes) -> Answers:
+        fields = loads(body)
+        if not isinstance(fields, dict):
+            raise InvalidOption("the request should be an object with the fields record and result")
+        refuse_unknown(fields, ("record", "result"))
+        for name in ("record", "result"):
+            if not isinstance(fields.get(name), dict):
+                raise InvalidOption(f"{name} is missing, or is not an object")
+        return Answers([dumps(verify_result(fields["record"], fields["result"], self.context))])
+
+    def symmetry(self, body: bytes) -> Answers:
+        return Answers([dumps(survey(_open(body), self.context))])
+
+    def view(self, body: bytes) -> Answers:
+        return Answers([dumps(view(_open(body), self.context))])
+
+    def split(self, body: bytes, max_records: int) -> Envelope:
+        return open_envelope(body, max_records)
+
+    def _process(self, sources: Sequence[object], defaults: Options) -> list[Outcome]:
+        """Even a fault of starg's own costs only the record that meets it."""
+        try:
+            return process(sources, defaults, self.context)
+        except Exception:
+            if len(sources) == 1:
+                _log.exception("unexpected error on a record")
+                return [InternalError()]
+        return [outcome for source in sources for outcome in self._process([source], defaults)]
+
+
+def refusal(chunk: Chunk, error: RecordError, max_record_bytes: int) -> Answers:
+    """The entry for a chunk of one record that no worker survives."""
+    return _write(chunk.start, [_open_or_error(chunk.records[0], max_record_bytes)], [error])
+
+
+def _write(start: int, sources: Sequence[object], outcomes: Sequence[Outcome]) -> Answers:
+    answers = Answers()
+    for index, (source, outcome) in enumerate(zip(sources, outcomes, strict=True), start):
+        entry = batch_entry(index, source, outcome)
+        answers.lines.append(dumps(entry))
+        answers.tally.count(entry)
+    return answers
+
+
+def _open_or_error(record: bytes | RecordError, max_bytes: int) -> object:
+    if isinstance(record, RecordError):
+        return record
+    if len(record) > max_bytes:
+        return record_too_large(max_bytes)
+    try:
+        return _open(record)
+    except RecordError as error:
+        return error.with_traceback(None)
+
+
+def record_too_large(max_bytes: int) -> LimitExceeded:
+    return LimitExceeded(f"the record is over the limit of {max_bytes:,} bytes")
+
+
+def _open(data: bytes) -> object:
+    """A record whose ``id`` and ``metadata`` can be written back."""
+    record = loads(data)
+    if isinstance(record, Mapping):
+        for name in ("id", "metadata"):
+            if _too_deep(record.get(name)):
+                raise InvalidJSON(f"{name} is nested more than {MAX_DEPTH} levels deep")
+    return record
+
+
+def _too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(MAX_DEPTH + 1):
+        nested = [item for item in level if isinstance(item, dict | list)]
+        if not nested:
+            return False
+        level = [v for item in nested for v in (item.values() if isinstance(item, dict) else item)]
+    return True

@@ -1,0 +1,41 @@
+"""The ``starg`` command."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from starg import __version__
+from starg.errors import StargError
+from starg_service.cli._serve import serve
+
+__all__ = ["main"]
+
+_REFUSED = 2
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"starg {__version__}")
+        raise typer.Exit
+
+
+def _starg(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Turn a predicted tensor into the nearest one that its crystal can have."""
+
+
+def main() -> None:
+    """Run the command line. Input that is refused gives one line on standard error, and exit 2."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_starg)
+    for command in (serve,):
+        app.command()(command)
+    try:
+        app(prog_name="starg")
+    except StargError as error:
+        print(f"starg: {error.code}: {error}", file=sys.stderr)
+        sys.exit(_REFUSED)
