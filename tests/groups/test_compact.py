@@ -36,7 +36,7 @@ def test_irreps_are_representations_and_the_basis_is_orthonormal(group):
     a, b = _random(group), _random(group, 1)
     for label, irrep in group.irreps.items():
         assert abs(irrep(a) @ irrep(b) - irrep(a @ b)).max() < 1e-13
-        expected = np.einsum("gii->g", wigner(Fraction(label), a))
+        expected = np.einsum("gii->g", wigner(label, a))
         assert abs(irrep.character(a) - expected).max() < 1e-13
     elements, weights = group.quadrature()
     basis = group.basis(elements)

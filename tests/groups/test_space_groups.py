@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 import spglib
+import spgrep
 
 from starg.groups import from_operations, from_table, space_group
 
@@ -69,6 +70,34 @@ def test_diamond_has_four_two_dimensional_irreps_at_x_where_rock_salt_has_ten():
     assert [irrep.shape[1] for irrep in rock_salt.irreps.values()] == [1] * 8 + [2] * 2
     irreps = space_group("Fd-3m", cells=2).irreps
     assert [irreps[label].dim for label in diamond.irreps] == [6] * 4
+
+
+@pytest.mark.parametrize(
+    ("number", "k"),
+    [
+        (227, "1/2 0 1/2"),
+        (227, "1/2 1/4 3/4"),
+        (194, "1/3 1/3 1/2"),
+        (152, "-1/3 -1/3 1/2"),
+        (198, "1/2 1/2 1/2"),
+        (230, "1/4 1/4 1/4"),
+        (92, "0 0 -2/7"),
+    ],
+)
+def test_little_group_characters_equal_those_of_spgreps_own_route(number, k):
+    group = space_group(number)
+    little = group.little_group(k.split())
+    irreps, members = spgrep.get_spacegroup_irreps_from_primitive_symmetry(
+        group.rotations.copy(), group.translations.copy(), np.array(little.k, dtype=float)
+    )
+    assert np.array_equal(members, little.operations)
+    ours, theirs = (
+        np.array([np.einsum("qii->q", x) for x in source])
+        for source in (little.irreps.values(), irreps)
+    )
+    distances = abs(ours[:, None] - theirs).max(axis=2)
+    assert len(ours) == len(theirs) == len(set(distances.argmin(axis=1)))
+    assert distances.min(axis=1).max() < 1e-12
 
 
 @pytest.mark.parametrize(("number", "cells"), [(9, 3), (92, 4), (144, 3), (198, 4), (220, 2)])

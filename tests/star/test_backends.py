@@ -103,9 +103,12 @@ def test_cuda(library):
 
 def test_projectors_stay_on_a_simulated_device():
     device, cube = strict.Device("device1"), octahedral()
+    screw = space_group("P3_1", cells=2)
+    turns = np.tile(screw.rotations, (8, 1, 1)).astype("float32")
     little = space_group("P2_1").little_group([0, "1/3", 0])
     for project, matrices in (
         (lambda x: isotypic_projectors(cube, x)["T1"], cube.matrices.astype("float32")),
+        (lambda x: isotypic_projectors(screw, x)["(0,0,0):1"], turns),
         (lambda x: selection_projector(little, x), little.bloch(space_group("P2_1").rotations)),
     ):
         projector = project(strict.asarray(np.stack([matrices] * 2), device=device))
@@ -134,6 +137,9 @@ def test_pytorch_gradients_pass_gradcheck(name):
         lambda x: alg.funm(x + alg.transpose(x), torch.tanh),
         lambda x: alg.qr(x).Q,
         lambda x: torch.stack(list(alg.power(x).values())),
+        lambda x: alg.truncation_error(x, 1),
+        lambda x: alg.truncation_error(x, 2),
+        alg.norm,
         alg.tube_norms,
         alg.inv,
         alg.expm,

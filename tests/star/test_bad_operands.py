@@ -31,6 +31,7 @@ SCALAR = np.ones((4, 1, 1))
         (lambda: Q8.inverse_fourier({"A": np.eye(2)}), "missing or unknown"),
         (lambda: Q8.inverse_fourier(Q8.fourier(TALL) | {"E": np.eye(2)}), r"'E'.*\(6, 4\)"),
         (lambda: isotypic_projectors(CUBE, CUBE.matrices[1:]), "24, d, d"),
+        (lambda: isotypic_projectors(CUBE, np.ones((24, 0, 0))), "24, d, d"),
     ],
 )
 def test_mismatched_shapes_are_named(call, cause):
@@ -53,6 +54,13 @@ def test_mismatched_shapes_are_named(call, cause):
         (lambda: Z3.truncate(random(Z3, 2, 2), {"1": 1}), "'±1'"),
         (lambda: Z3.truncate(random(Z3, 2, 2), {"±1": 1, "2": 1}), "twice"),
         (lambda: Q8.lstsq(TALL, TALL, rtol=-1), "rtol"),
+        (lambda: Q8.lstsq(TALL, TALL, rtol="small"), "rtol"),
+        (lambda: Q8.funm(Q8.identity(2), "sqrt"), "needs a function"),
+        (lambda: Q8.expm(1e3 * Q8.identity(2)), "overflows"),
+        (lambda: Q8.svd(np.ma.masked_less(TALL, 0)), "masked"),
+        (lambda: Z3.project(random(Z3, 2, 2), [0]), "strings, not 0"),
+        (lambda: selection_projector(SCREW.little_group([0] * 3), SCALAR, 1), "strings"),
+        (lambda: Q8.equivariance_error(lambda x: {}, TALL), "nothing was checked"),
         (lambda: Q8.translate(TALL, 8), "0 to 7"),
         (lambda: Q8.translate(TALL, 1, side="up"), "side"),
         (lambda: Q8.equivariance_error(abs, TALL, elements=[]), "nothing was checked"),

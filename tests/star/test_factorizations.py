@@ -7,6 +7,8 @@ import pytest
 import scipy.linalg
 
 from star.algebra_panel import COMPACT, PANEL, algebra, close, convolve, dense, random
+from starg.errors import AlgebraError
+from starg.groups import POINT_GROUPS, point_group
 from starg.groups._base import TableGroup
 from starg.groups._irrep import tabulated
 from starg.star import StarG
@@ -58,6 +60,16 @@ def test_svd_and_qr_reconstruct_with_unitary_factors(name, field):
         _check_qr(alg, random(alg, *shape, field=field), full)
 
 
+@pytest.mark.parametrize("symbol", POINT_GROUPS)
+def test_every_point_group_has_the_product_and_the_factorizations(symbol):
+    alg = StarG(point_group(symbol))
+    a = random(alg, 3, 2)
+    close(alg.matmul(a, alg.transpose(a)), gram := convolve(alg, a, alg.transpose(a)))
+    _check_svd(alg, a)
+    _check_qr(alg, a)
+    _check_eigh(alg, gram)
+
+
 @every_group
 @both_fields
 def test_eigh_diagonalizes(name, field):
@@ -100,6 +112,23 @@ def test_quaternionic_svd_neither_overflows_nor_underflows(scale):
     alg = algebra("Q8")
     a = random(alg, 4, 3)
     close(alg.svd(scale * a).S / scale, alg.svd(a).S)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("dtype", "scale"), [("f8", 1e-200), ("f8", 1e200), ("f4", 1e-25), ("f4", 1e25)]
+)
+def test_norms_and_checks_hold_where_a_square_would_overflow_or_underflow(dtype, scale):
+    alg = algebra("2T")
+    a = random(alg, 3, 3)
+    scaled, tolerance = (scale * a).astype(dtype), 100 * np.finfo(dtype).eps
+    for job in (alg.norm, alg.tube_norms, lambda x: alg.truncation_error(x, 1)):
+        close(job(scaled) / scale, job(a), tolerance)
+    assert alg.equivariance_error(lambda x: x, scaled, invariant=True) > 0.1
+    with pytest.raises(AlgebraError, match="transpose"):
+        alg.eigh(scaled)
+    with pytest.raises(AlgebraError, match="real=False"):
+        alg.inverse_fourier(alg.fourier(1j * scaled))
 
 
 @every_group
@@ -176,6 +205,17 @@ def test_matrix_functions_match_the_dense_ones(name, field):
     assert root.dtype == a.dtype
     close(convolve(alg, root, root), positive)
     close(alg.funm(root, lambda x: np.exp(1j * x)), alg.expm(1j * root))
+
+
+@every_group
+def test_a_singular_gram_tensor_has_a_square_root_and_an_indefinite_one_has_none(name):
+    alg = algebra(name)
+    column = random(alg, 4, 1)
+    gram = convolve(alg, column, alg.transpose(column))
+    root = alg.funm(gram, np.sqrt)
+    close(convolve(alg, root, root), gram)
+    with np.errstate(invalid="ignore"), pytest.raises(AlgebraError, match="not finite"):
+        alg.funm(gram - 1e-10 * alg.identity(4), np.sqrt)
 
 
 @pytest.mark.parametrize("name", ["Z8", "2T", "Q8xS3", "SU2"])

@@ -108,13 +108,30 @@ def test_projections_split_a_tensor_by_irrep(name):
         close(np.linalg.norm(parts[label]) ** 2, power)
 
 
-@pytest.mark.parametrize("name", ["Z3", "Q8", "m-3", "Z3xZ4", "Z3xQ8", "shuffled"])
+@pytest.mark.parametrize(
+    "name", ["Z3", "Q8", "m-3", "Z3xZ4", "Z3xQ8", "shuffled", "P2_12_12_1", "Cc"]
+)
 def test_projection_is_the_regular_representations_isotypic_projector(name):
     alg = algebra(name)
     a, regular = random(alg, 1, 2), np.eye(alg.group.order)[alg.group.table].mT
     for real_label, projector in isotypic_projectors(alg.group, regular).items():
         assert alg.project(a, real_label).dtype == np.float64
+        assert projector.dtype == np.float64
         close(alg.project(a, real_label), a @ projector.T)
+    phases = np.diag(np.exp(1j * np.arange(alg.group.order)))
+    turned = isotypic_projectors(alg.group, phases @ regular @ phases.conj())
+    assert list(turned) == list(alg.group.irreps)
+    for label, projector in turned.items():
+        close(alg.project(a, label), a @ (phases.conj() @ projector @ phases).T)
+
+
+def test_isotypic_projectors_of_a_large_group_need_no_character_table():
+    group = cyclic(20_000)
+    angle = 2 * np.pi * 7 * np.arange(group.order) / group.order
+    turns = np.stack([np.cos(angle), -np.sin(angle), np.sin(angle), np.cos(angle)], axis=-1)
+    projectors = isotypic_projectors(group, turns.reshape(-1, 2, 2))
+    close(projectors.pop("±7"), np.eye(2))
+    assert abs(np.array(list(projectors.values()))).max() < 1e-12
 
 
 @pytest.mark.parametrize("name", ["Q8", "I", "SU2"])
@@ -125,6 +142,9 @@ def test_equivariance_error_tells_equivariant_functions_from_others(name):
     assert alg.equivariance_error(lambda x: alg.matmul(w, x), a, side="right") < 1e-12
     assert alg.equivariance_error(lambda x: alg.truncate(x, 1), a) < 1e-12
     assert alg.equivariance_error(alg.tube_norms, a, invariant=True) < 1e-12
+    assert alg.equivariance_error(alg.power, a, invariant=True) < 1e-12
+    assert alg.equivariance_error(lambda x: (x, {"y": alg.matmul(x, w)}), a) < 1e-12
+    assert alg.equivariance_error(lambda x: (x, alg.matmul(30 * w, x)), a) > 0.1
     assert alg.equivariance_error(lambda x: alg.matmul(w, x), a) > 0.1
     assert alg.equivariance_error(lambda x: x, a, invariant=True) > 0.1
     assert alg.equivariance_error(lambda x: 0 * x, a) == 0
@@ -184,6 +204,14 @@ def test_lists_and_integers_are_read_as_float64():
     product = algebra("Z3").matmul([[[1, 2, 3]]], np.array([[[0, 1, 0]]]))
     assert product.dtype == np.float64
     close(product, [[[3, 1, 2]]])
+
+
+def test_byte_order_and_array_subclasses_do_not_change_a_result():
+    alg = algebra("O")
+    a = random(alg, 3, 2)
+    for given in (a.astype(">f8"), np.ma.asarray(a), np.asfortranarray(a)):
+        assert type(alg.svd(given).S) is np.ndarray
+        close(alg.svd(given).S, alg.svd(a).S)
 
 
 @every_group

@@ -34,6 +34,11 @@ def test_all_230_groups_agree_with_brute_force(cells):
         expected = _convolve_at(alg.group, a, b, elements)
         scale = np.linalg.norm(expected)
         close(alg.matmul(a, b)[..., elements] / scale, expected / scale)
+        u, s, v = alg.svd(b)
+        assert u.dtype == s.dtype == v.dtype == np.float64
+        close(alg.matmul(alg.matmul(u, s), alg.transpose(v)), b)
+        unit = alg.identity(1)[..., [0, *elements]]
+        close(_convolve_at(alg.group, alg.transpose(u), u, np.array([0, *elements])), unit)
 
 
 @pytest.mark.parametrize("number", [29, 61, 110, 169, 198, 205, 220, 227, 230])
@@ -64,7 +69,7 @@ def test_memory_grows_with_the_order_and_not_with_its_square():
     assert peaks[1] < 1.25 * peaks[0] < 100
 
 
-@pytest.mark.parametrize("number", [1, 2, 14, 36, 88, 122, 148, 167, 176, 194, 198, 227])
+@pytest.mark.parametrize("number", range(1, 231))
 def test_the_projector_at_gamma_is_the_layers(number):
     group, rng = space_group(number), np.random.default_rng(number)
     metric = np.array([[40, 3, 7], [3, 50, 2], [7, 2, 65]])
@@ -78,7 +83,7 @@ def test_the_projector_at_gamma_is_the_layers(number):
     }
     noise = rng.normal(size=(6, 6))
     voigt = 200 * np.eye(6) + 10 * (noise + noise.T)
-    result = starg.enforce(structure, voigt, repair=False)
+    result = starg.enforce(structure, voigt, repair=False, symprec=1e-5)
     assert result.symmetry.space_group_number == number
 
     rank_four = np.array(

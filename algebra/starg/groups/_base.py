@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from starg.errors import AlgebraError, GroupTooLarge
-from starg.groups._checks import MAX_TABLE_ORDER, Indices, element_indices
+from starg.groups._checks import MAX_TABLE_ORDER, Indices, check_broadcast, element_indices
 from starg.groups._irrep import Irrep, frozen
 
 
@@ -93,7 +93,9 @@ class FiniteGroup(Group):
 
     def multiply(self, a: ArrayLike, b: ArrayLike) -> Indices:
         """The indices of the products ab, broadcast over ``a`` and ``b``. Needs no table."""
-        return self._multiply(element_indices(a, self.order), element_indices(b, self.order))
+        left, right = element_indices(a, self.order), element_indices(b, self.order)
+        check_broadcast("elements of shapes", left.shape, right.shape)
+        return self._multiply(left, right)
 
     def inverse(self, a: ArrayLike) -> Indices:
         """The indices of the inverses, in the shape of ``a``."""

@@ -30,6 +30,13 @@ def whole_number(value: object, what: str, least: int) -> int:
     return int(value)
 
 
+def check_broadcast(what: str, *shapes: tuple[int, ...]) -> None:
+    try:
+        np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise ShapeMismatch(f"{what} {' and '.join(map(str, shapes))} do not broadcast") from None
+
+
 def check_order(name: str, order: int, limit: int) -> None:
     """Refuse a group past ``limit`` before anything of its size is allocated."""
     if order > limit:

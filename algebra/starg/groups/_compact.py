@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from starg.errors import GroupTooLarge, ShapeMismatch
 from starg.groups._base import Group
-from starg.groups._checks import numbers, whole_number
+from starg.groups._checks import check_broadcast, numbers, whole_number
 from starg.groups._irrep import Irrep
 from starg.groups._wigner import spinors, twice_spin, wigner_of_spinors
 
@@ -27,7 +27,7 @@ def so3(max_degree: int) -> "CompactGroup":
     return CompactGroup(f"so3({twice // 2})", tuple(range(0, twice + 1, 2)), 3)
 
 
-def su2(max_spin: float | Fraction) -> "CompactGroup":
+def su2(max_spin: float | Fraction | str) -> "CompactGroup":
     """SU(2) with the irreps ``"0"``, ``"1/2"``, ``"1"``, …. Elements are matrices (..., 2, 2).
 
     Integer spins are as in `so3`. Half-integer ones are quaternionic, in the basis
@@ -55,6 +55,7 @@ class CompactGroup(Group):
     def element(self, alpha: ArrayLike, beta: ArrayLike, gamma: ArrayLike) -> NDArray[Any]:
         """Rz(α) Ry(β) Rz(γ) for angles in radians: (..., 3, 3) in SO(3), (..., 2, 2) in SU(2)."""
         angles = [numbers(angle, "Euler angles", real=True) for angle in (alpha, beta, gamma)]
+        check_broadcast("Euler angles of shapes", *(angle.shape for angle in angles))
         a = np.exp(-0.5j * (angles[0] + angles[2])) * np.cos(angles[1] / 2)
         b = np.exp(0.5j * (angles[0] - angles[2])) * np.sin(angles[1] / 2)
         if self._element_dim == 2:

@@ -125,6 +125,10 @@ def little_group(operations: Operations, wave_vector: WaveVector) -> LittleGroup
 
 
 def _fractions(wave_vector: WaveVector) -> tuple[Fraction, ...]:
+    if isinstance(wave_vector, str):
+        raise AlgebraError(
+            f"k must be three fractions, such as (0, '1/3', 0.5), not {wave_vector!r}"
+        )
     try:
         k = tuple(_fraction(x) for x in wave_vector)
     except (TypeError, ValueError, ZeroDivisionError, OverflowError) as error:

@@ -90,7 +90,10 @@ def standard_operations(which: int | str) -> tuple[str, Operations]:
     if isinstance(which, str):
         plain = [symbol.replace("_", "") for symbol in _symbols()]
         if (wanted := which.replace(" ", "").replace("_", "")) not in plain:
-            raise AlgebraError(f"{which!r} is not a standard short symbol like 'Fd-3m' or 'P2_1/c'")
+            raise AlgebraError(
+                f"{which!r} is not a standard short symbol like 'Fd-3m' or 'P2_1/c'; "
+                "give that, or the group's number as an integer"
+            )
         number = plain.index(wanted) + 1
     elif (number := whole_number(which, "a space group's number", 1)) > 230:
         raise AlgebraError(f"space groups are numbered 1 to 230, not {number}")

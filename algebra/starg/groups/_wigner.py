@@ -1,5 +1,6 @@
 """Wigner's matrices, and the rotations and spinor matrices that they are evaluated on."""
 
+import re
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -13,7 +14,7 @@ from starg.groups._checks import numbers
 _MAX_SPIN = 128
 
 
-def wigner(j: float | Fraction, elements: ArrayLike) -> NDArray[np.complex128]:
+def wigner(j: float | Fraction | str, elements: ArrayLike) -> NDArray[np.complex128]:
     """Wigner's Dʲ, of shape (..., 2j + 1, 2j + 1), with m running from j down to −j.
 
     ``elements`` are SU(2) matrices (..., 2, 2) or, for integer j, rotations (..., 3, 3). For the
@@ -32,7 +33,9 @@ def wigner(j: float | Fraction, elements: ArrayLike) -> NDArray[np.complex128]:
 
 
 def twice_spin(j: object, what: str) -> int:
-    """2j, checked."""
+    """2j, checked. Text is read as an irrep's label: ``"2"`` or ``"3/2"``."""
+    if isinstance(j, str) and re.fullmatch(r"[0-9]{1,9}(/2)?", j):
+        j = Fraction(j)
     if isinstance(j, int | float | Fraction | np.integer | np.floating) and j >= 0:
         if j > _MAX_SPIN:
             raise GroupTooLarge(f"{what} is {j}; the limit is {_MAX_SPIN}")

@@ -1,6 +1,7 @@
 """`StarG`: the ring of tensors over a group, with its factorizations."""
 
 from collections.abc import Callable, Iterable
+from numbers import Real
 from typing import NamedTuple
 
 from starg.errors import AlgebraError, ShapeMismatch
@@ -13,6 +14,7 @@ from starg.star._arrays import (
     floating,
     frobenius,
     is_complex,
+    length,
     namespace,
     to_complex,
 )
@@ -81,12 +83,12 @@ class StarG(Ring):
     def tube_norms(self, a: Array) -> Array:
         """The norms (..., min(l, m)) of the singular tubes, without forming U and V."""
         blocks = self._blocks(a, "tube_norms")
-        xp, energies = namespace(blocks[0].matrices), []
+        xp, parts = namespace(blocks[0].matrices), []
         for block in blocks:
             values = blockwise.singular_values(block)
             tubes = xp.reshape(values, (*values.shape[:-1], -1, block.dim))
-            energies.append(block.weight * xp.sum(tubes**2, axis=(-3, -1)))
-        return xp.sqrt(sum(energies))
+            parts.append(block.weight**0.5 * length(tubes).mT)
+        return length(xp.concat(parts, axis=-1))
 
     def truncate(self, a: Array, rank: Rank) -> Array:
         """The nearest tensor (..., l, m, size) of at most this rank (Eckart–Young).
@@ -105,12 +107,11 @@ class StarG(Ring):
     def truncation_error(self, a: Array, rank: Rank) -> Array:
         """‖A − truncate(A, rank)‖ (...), in closed form: √Σ (d/|G|) σ² over the dropped σ."""
         blocks = self._blocks(a, "truncation_error")
-        xp, energies = namespace(blocks[0].matrices), []
+        xp, parts = namespace(blocks[0].matrices), []
         for block, kept in zip(blocks, kept_values(self.group, blocks, rank), strict=True):
             values = blockwise.singular_values(block)
-            dropped = values * constant(1.0 - kept, values)
-            energies.append(block.weight * xp.sum(dropped**2, axis=(-2, -1)))
-        return xp.sqrt(sum(energies))
+            parts.append(block.weight**0.5 * length(values * constant(1.0 - kept, values)))
+        return length(xp.concat(parts, axis=-1))
 
     def qr(self, a: Array, *, full_matrices: bool = False) -> QR:
         """Unitary Q (..., l, r, size) and upper triangular R (..., r, m, size).
@@ -147,8 +148,10 @@ class StarG(Ring):
             raise ShapeMismatch(
                 f"A has {left.shape[-3]} rows of tubes, but B has {right.shape[-3]}"
             )
-        if rtol is not None and not rtol >= 0:
-            raise AlgebraError(f"rtol must be at least 0, not {rtol!r}")
+        if rtol is not None:
+            if not isinstance(rtol, int | float | Real) or not float(rtol) >= 0:
+                raise AlgebraError(f"rtol must be a number of at least 0, not {rtol!r}")
+            rtol = float(rtol)
         check_batches(left, right)
         forward = self._spectrum.forward
         blocks = blockwise.least_squares(forward(left), forward(right), rtol)
@@ -158,10 +161,12 @@ class StarG(Ring):
         """Q ⋆ f(L) ⋆ Qᴴ (..., n, n, size) for A = Aᴴ: ``funm(A, np.sqrt)`` is a square root.
 
         ``function`` maps a real array of eigenvalues, entry by entry, to real or complex values.
+        An eigenvalue that is negative only by round-off reaches it as 0.
         """
+        if not callable(function):
+            raise AlgebraError(f"funm needs a function of the eigenvalues, not {function!r}")
         results = []
-        for block in self._symmetric_blocks(a, "funm"):
-            values, vectors = blockwise.eigh(block)
+        for values, vectors in blockwise.eigenpairs(self._symmetric_blocks(a, "funm")):
             images, xp = floating(function(values)), namespace(values)
             if images.shape != values.shape:
                 raise ShapeMismatch("the function must return one value for each eigenvalue")

@@ -27,6 +27,12 @@ def floating(x: object) -> Array:
             array = np.asarray(array)
         except ValueError as error:
             raise AlgebraError(f"expected an array of numbers: {error}") from None
+    if isinstance(array, np.ndarray) and (
+        type(array) is not np.ndarray or not array.dtype.isnative
+    ):
+        if np.ma.is_masked(array):
+            raise AlgebraError("the array has masked entries; fill them first")
+        array = np.asarray(array, dtype=array.dtype.newbyteorder("="))
     xp = namespace(array)
     if array.dtype in (xp.float64, xp.float32, xp.complex128, xp.complex64):
         return array
@@ -82,17 +88,28 @@ def squared_modulus(x: Array) -> Array:
     return xp.real(x) ** 2 + xp.imag(x) ** 2 if is_complex(x) else x * x
 
 
+def detached(x: Array) -> Array:
+    """The values of ``x``, with no gradient flowing through them."""
+    return x.detach() if is_torch_array(x) else x
+
+
+def length(vectors: Array) -> Array:
+    """The norm over the last axis, scaled so that no square overflows or underflows."""
+    xp = namespace(vectors)
+    largest = xp.max(xp.abs(detached(vectors)), axis=-1, keepdims=True)
+    limits = xp.finfo(largest.dtype)
+    scale = xp.clip(largest, float(limits.smallest_normal), float(limits.max))
+    return scale[..., 0] * xp.linalg.vector_norm(vectors / scale, axis=-1)
+
+
 def frobenius(tensor: Array) -> Array:
     """The norm over the last three axes."""
-    xp = namespace(tensor)
-    flat = xp.reshape(tensor, (*tensor.shape[:-3], prod(tensor.shape[-3:])))
-    return xp.linalg.vector_norm(flat, axis=-1)
+    return length(namespace(tensor).reshape(tensor, (*tensor.shape[:-3], prod(tensor.shape[-3:]))))
 
 
 def total_norm(x: Array) -> float:
     """The norm of a whole array, as a plain number that no gradient flows through."""
-    xp = namespace(x)
-    return float(xp.linalg.vector_norm(xp.reshape(x.detach() if is_torch_array(x) else x, (-1,))))
+    return 0.0 if 0 in x.shape else float(length(namespace(x).reshape(detached(x), (-1,))))
 
 
 def alike(*arrays: Array) -> list[Array]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from starg.errors import AlgebraError, SingularTensor
 from starg.star import _quaternion
-from starg.star._arrays import Array, adjoint, constant, epsilon, is_complex, namespace
+from starg.star._arrays import Array, adjoint, constant, detached, epsilon, is_complex, namespace
 from starg.star._spectrum import Block
 
 
@@ -66,6 +66,13 @@ def cutoff(values: list[Array], blocks: list[Block], rtol: float | None = None) 
     return rtol * reduce(xp.maximum, [xp.max(x, axis=(-2, -1), keepdims=True) for x in values])
 
 
+def eigenpairs(blocks: list[Block]) -> list[tuple[Array, Array]]:
+    """`eigh` of each block, with the eigenvalues that are negative only by round-off set to 0."""
+    xp, pairs = namespace(blocks[0].matrices), [eigh(block) for block in blocks]
+    least = cutoff([xp.abs(values) for values, _ in pairs], blocks)
+    return [(xp.where((-least <= x) & (x < 0), x - detached(x), x), q) for x, q in pairs]
+
+
 def inverse(blocks: list[Block], label: Callable[[int], str]) -> list[Array]:
     xp, values = namespace(blocks[0].matrices), [singular_values(block) for block in blocks]
     least = cutoff(values, blocks)
@@ -106,5 +113,8 @@ def exponential(block: Block) -> Array:
     for term in range(17, 0, -1):
         result = unit + matrices @ result / term
     for large in reversed(rounds):
-        result = xp.where(large, result @ result, result)
+        with np.errstate(over="ignore", invalid="ignore"):
+            result = xp.where(large, result @ result, result)
+    if not xp.all(xp.isfinite(result)):
+        raise AlgebraError("the exponential of the tensor overflows in this precision")
     return result

@@ -8,8 +8,19 @@ from numpy.typing import NDArray
 
 from starg.errors import AlgebraError, ShapeMismatch
 from starg.groups import FiniteGroup, LittleGroup
-from starg.groups._base import generators_of, identity_of
-from starg.star._arrays import Array, alike, constant, epsilon, floating, is_complex, namespace
+from starg.groups._base import TableGroup, generators_of, identity_of
+from starg.star._arrays import (
+    Array,
+    alike,
+    conjugate,
+    constant,
+    epsilon,
+    floating,
+    is_complex,
+    namespace,
+)
+from starg.star._labels import by_label, label_list
+from starg.star._spectrum import Spectrum
 
 
 def idempotent(dim: int, character: NDArray[Any]) -> NDArray[Any]:
@@ -33,12 +44,11 @@ def isotypic_projectors(
     if isinstance(group, LittleGroup):
         return _images(_little_idempotents(group), matrices)
     real = not is_complex(matrices)
-    tubes: dict[str, Any] = {}
-    for irrep in group.irreps.values():
-        label = irrep.real_label if real else irrep.label
-        tube = idempotent(irrep.dim, irrep.character(np.arange(group.order)))
-        tubes[label] = tubes.get(label, 0) + tube
-    return _images(tubes, matrices)
+    if not isinstance(group, TableGroup):
+        return _merge_pairs(group, _by_transform(group, matrices), real)
+    every = np.arange(group.order)
+    tubes = {x.label: idempotent(x.dim, x.character(every)) for x in group.irreps.values()}
+    return _images(_merge_pairs(group, tubes, real), matrices)
 
 
 def selection_projector(
@@ -57,11 +67,35 @@ def selection_projector(
         if (phases := little_group._plane_wave()) is None:
             raise AlgebraError(f"no channel is fully symmetric here; allow some of {list(tubes)}")
         return _images({"": idempotent(1, phases)}, matrices)[""]
-    labels = dict.fromkeys([allowed] if isinstance(allowed, str) else allowed)
+    labels = label_list(allowed)
     if unknown := [label for label in labels if label not in tubes]:
         raise AlgebraError(f"no irrep is labelled {unknown[0]!r}; the labels are {list(tubes)}")
     tube = sum((tubes[label] for label in labels), np.zeros(little_group.order))
     return _images({"": tube}, matrices)[""]
+
+
+def _merge_pairs(group: FiniteGroup, parts: dict[str, Array], real: bool) -> dict[str, Array]:
+    """For a real representation, the real sum of each complex pair under its real label."""
+    if not real:
+        return parts
+    sums: dict[str, Array] = {}
+    for irrep in group.irreps.values():
+        part = parts[irrep.label]
+        part = namespace(part).real(part) if is_complex(part) else part
+        sums[irrep.real_label] = sums.get(irrep.real_label, 0) + part
+    return sums
+
+
+def _by_transform(group: FiniteGroup, matrices: Array) -> dict[str, Array]:
+    """The projectors as traces of R's Fourier cells, which needs no table of all the characters."""
+    xp, side, projectors = namespace(matrices), matrices.shape[-1], []
+    blocks = Spectrum(group).forward(xp.moveaxis(conjugate(matrices), -3, -1))
+    for block in blocks:
+        shape = (*block.matrices.shape[:-2], side, block.dim, side, block.dim)
+        cells = xp.moveaxis(xp.reshape(block.matrices, shape), -3, -2)
+        traces = sum(cells[..., i, i] for i in range(block.dim))
+        projectors.append(block.dim / group.order * conjugate(traces))
+    return by_label(group, blocks, projectors, 2)
 
 
 def _little_idempotents(group: LittleGroup) -> dict[str, NDArray[Any]]:
@@ -85,7 +119,7 @@ def _checked(group: FiniteGroup | LittleGroup, representation: Array) -> Array:
         raise AlgebraError(f"expected a finite group or a little group, not {group!r}")
     matrices = floating(representation)
     shape = tuple(matrices.shape)
-    if len(shape) < 3 or shape[-3] != group.order or shape[-2] != shape[-1]:
+    if len(shape) < 3 or shape[-3] != group.order or shape[-2] != shape[-1] or 0 in shape:
         raise ShapeMismatch(
             f"a representation of {group} has shape (..., {group.order}, d, d), not {shape}"
         )

@@ -13,12 +13,19 @@ from starg.star._spectrum import Block
 Rank = int | Mapping[str, int]
 
 
+def label_list(labels: str | Iterable[str]) -> list[str]:
+    """One label or several, each once."""
+    given = labels if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
+    listed = list(given)
+    if wrong := [label for label in listed if not isinstance(label, str)]:
+        raise AlgebraError(f"irreps are labelled by strings, not {wrong[0]!r}")
+    return list(dict.fromkeys(listed))
+
+
 def select(irreps: Mapping[str, Irrep], labels: str | Iterable[str]) -> list[Irrep]:
     """The irreps that ``labels`` name, each once; a real label names both of a complex pair."""
     chosen: dict[str, Irrep] = {}
-    for label in (
-        labels if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
-    ):
+    for label in label_list(labels):
         named = [irreps[label]] if label in irreps else []
         named = named or [irrep for irrep in irreps.values() if irrep.real_label == label]
         if not named:

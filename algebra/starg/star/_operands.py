@@ -6,6 +6,7 @@ import numpy as np
 
 from starg.errors import AlgebraError, ShapeMismatch
 from starg.groups import Group
+from starg.groups._checks import check_broadcast
 from starg.star._arrays import Array, alike, floating, namespace
 from starg.star._spectrum import all_irreps
 from starg.star._transform import Stack
@@ -34,12 +35,8 @@ def restore(group: Group, tensor: Array, like: Array) -> Array:
 
 def check_batches(a: Array, b: Array) -> None:
     batches = tuple(a.shape[:-3]), tuple(b.shape[:-3])
-    if batches[0] == batches[1]:
-        return
-    try:
-        np.broadcast_shapes(*batches)
-    except ValueError:
-        raise ShapeMismatch(f"batch axes {batches[0]} and {batches[1]} do not broadcast") from None
+    if batches[0] != batches[1]:
+        check_broadcast("batch axes", *batches)
 
 
 def finite(tensor: Array, job: str, *, square: bool = False) -> Array:

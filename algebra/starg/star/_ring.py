@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from math import hypot
 from typing import Any, Literal
 
 import numpy as np
@@ -181,7 +182,7 @@ class Ring:
 
     def equivariance_error(
         self,
-        function: Callable[[Array], Array],
+        function: Callable[[Array], Any],
         a: Array,
         *,
         side: Side = "left",
@@ -192,19 +193,31 @@ class Ring:
 
         It is round-off if ``function`` is equivariant. With ``invariant``, f(g·A) is compared with
         f(A), which may then be any array. By default g runs over a whole group up to order 120,
-        and otherwise over its generators and 16 fixed random elements.
+        and otherwise over its generators and 16 fixed random elements. A result that is a tuple or
+        a mapping of arrays counts as one long vector.
         """
-        reference, errors = floating(function(a)), []
+        reference, errors = _arrays_of(function(a)), []
         for element in _trial_elements(self.group) if elements is None else elements:
-            moved = floating(function(self.translate(a, element, side=side)))
-            expected = reference if invariant else self.translate(reference, element, side=side)
-            if moved.shape != expected.shape:
+            moved = _arrays_of(function(self.translate(a, element, side=side)))
+            expected = [
+                x if invariant else self.translate(x, element, side=side) for x in reference
+            ]
+            if [x.shape for x in moved] != [x.shape for x in expected]:
                 raise ShapeMismatch("the shape of the function's result changed with its input")
-            sizes = [total_norm(x) for x in (moved - expected, moved, expected)]
+            gaps = [x - y for x, y in zip(moved, expected, strict=True)]
+            sizes = [hypot(*map(total_norm, arrays)) for arrays in (gaps, moved, expected)]
             errors.append(sizes[0] and sizes[0] / max(sizes[1:]))
-        if not errors:
-            raise AlgebraError("elements is empty, so nothing was checked")
+        if not errors or not reference:
+            raise AlgebraError("elements or the function's result is empty, so nothing was checked")
         return float(np.max(errors))
+
+
+def _arrays_of(result: object) -> list[Array]:
+    if isinstance(result, Mapping):
+        result = tuple(result.values())
+    if isinstance(result, tuple):
+        return [array for part in result for array in _arrays_of(part)]
+    return [floating(result)]
 
 
 def _trial_elements(group: Group) -> list[Any]:
