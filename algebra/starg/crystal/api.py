@@ -8,7 +8,7 @@ from starg.crystal.pipeline import Context, batch_entry, process
 from starg.crystal.record import as_source, sequence_of
 from starg.crystal.results import Failure, Result, SymmetryReport, Verification, read_entry
 from starg.crystal.survey import survey
-from starg.crystal.verification import claimed_options, verify_result
+from starg.crystal.verification import verify_as_claimed
 from starg.errors import InvalidOption, RecordError
 
 _CHUNK = 256
@@ -76,8 +76,8 @@ def verify(
     every check passed, and its ``checks`` say which did not.
     """
     plain = result.to_dict() if isinstance(result, Result) else result
-    record = _record(structure, tensor, claimed_options(plain) | options)
-    return Verification.from_dict(verify_result(record, plain, _CONTEXT))
+    record = _record(structure, tensor, options)
+    return Verification.from_dict(verify_as_claimed(record, plain, _CONTEXT))
 
 
 def find_symmetry(structure: object, **options: Any) -> SymmetryReport:

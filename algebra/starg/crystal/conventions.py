@@ -13,7 +13,8 @@ from starg.crystal.options import Options
 from starg.errors import InvalidOption, InvalidTensor
 from starg.formats import read_tensor
 
-LARGEST_ENTRY = 1e100  # energies are sums of squares, and must stay finite
+# Energies are sums of squares, which must neither overflow nor vanish.
+LARGEST_ENTRY, SMALLEST_SCALE = 1e100, 1e-100
 
 _VOIGT_FROM_VASP = [0, 1, 2, 4, 5, 3]
 _VASP_FROM_VOIGT = [0, 1, 2, 5, 3, 4]
@@ -105,6 +106,11 @@ def load_tensor(source: object, options: Options) -> Tensor:
     if largest > LARGEST_ENTRY:
         raise InvalidTensor(
             f"tensor has an entry of {largest:.3g}; above {LARGEST_ENTRY:g} its energies overflow"
+        )
+    if 0 < largest < SMALLEST_SCALE:
+        raise InvalidTensor(
+            f"tensor has no entry above {largest:.3g}; "
+            f"under {SMALLEST_SCALE:g} its energies underflow"
         )
     if values.ndim > 2:
         rows, columns = (embedding(side) for side in kind.shape)

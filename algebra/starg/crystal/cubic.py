@@ -43,7 +43,7 @@ def cubic_shape(
     lattice: Array, points: Array, types: list[int], symprec: float
 ) -> CubicShape | None:
     """The cell's shape, if the argument above holds for it at this ``symprec``."""
-    (aa, ab, ac), (_, bb, bc), (_, _, cc) = (lattice @ lattice.T).tolist()
+    (aa, ab, ac), (_, bb, bc), (_, _, cc) = lattice.dot(lattice.T).tolist()
     slack = _PRECISION * aa
     if abs(bb - aa) > slack or abs(cc - aa) > slack:
         return None

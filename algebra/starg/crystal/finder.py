@@ -6,6 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 
 from starg.crystal.cubic import CubicShape, cubic_shape, shares_axes
+from starg.crystal.kinds import find_kind
 from starg.crystal.magnetic import search_magnetic
 from starg.crystal.options import SymmetryOptions
 from starg.crystal.search import Found, search_fast, search_spglib, site_types, space_group
@@ -30,7 +31,9 @@ def find_space_group(cell: Cell, options: SymmetryOptions) -> Found:
         return _remember(
             (digest.digest(), symprec), lambda: search_magnetic(cell, moments, symprec)
         )
-    shape = cubic_shape(lattice, points, types, symprec)
+    # Which way round a cube's axes go differs between cells of one shape, and sets the sign of e14.
+    even_rank = find_kind(options.kind)[0].symmetric
+    shape = cubic_shape(lattice, points, types, symprec) if even_rank else None
     if shape is not None and (found := _search_shape(shape, options.finder)):
         return found
     search = _SEARCHES[options.finder]

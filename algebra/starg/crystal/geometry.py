@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +14,11 @@ from starg.formats import Cell
 CLOSE = 0.5  # Å
 VACUUM = 7.0  # Å between planes of nuclei; van der Waals gaps stay under 5
 _LONGEST_EDGE = 1e5  # Å
-_LARGEST_COORDINATE = 1e6  # beyond it the fractional part has too few digits left
 _ALL_PAIRS_UP_TO = 64  # sites
 
+Vector = tuple[float, float, float]
+
+_ONES = np.ones(3)
 _PLANES = np.array([h for h in itertools.product((-1, 0, 1), repeat=3) if h > (0, 0, 0)], float)
 
 
@@ -29,14 +32,13 @@ class Geometry:
 
 def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
     """Measure a cell. Raises ``OverlappingSites`` for two sites closer than ``symprec``."""
-    lattice, points = cell.lattice, cell.frac_coords
-    edges, spacings = _edges_and_spacings(lattice)
-    if np.abs(points).max() > _LARGEST_COORDINATE:
-        raise InvalidStructure(f"structure has a coordinate over {_LARGEST_COORDINATE:g} cells")
+    lattice: Array = cell.lattice
+    points: Array = cell.frac_coords
+    edges, spacings, reciprocal = _measure(lattice)
     if any(edge > 1.6 * spacing for edge, spacing in zip(edges, spacings, strict=True)):
         lattice = reduce_lattice(lattice)
         points = points @ np.rint(cell.lattice @ np.linalg.inv(lattice))
-        edges, spacings = _edges_and_spacings(lattice)
+        edges, spacings, reciprocal = _measure(lattice)
 
     reach = max(CLOSE, symprec)
     distance, first, second = min(edges), 0, 0
@@ -51,7 +53,7 @@ def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
         ) + f" are {distance:.3g} Å apart"
         if distance < symprec:
             raise OverlappingSites(f"structure: {pair}, which is under symprec ({symprec:g} Å)")
-    return Geometry(pair, _vacuum(lattice, points) if max(spacings) > VACUUM else None)
+    return Geometry(pair, _vacuum(reciprocal, points) if max(spacings) > VACUUM else None)
 
 
 def reduce_lattice(lattice: Array) -> Array:
@@ -72,8 +74,11 @@ def reduce_lattice(lattice: Array) -> Array:
     return rows
 
 
-def _edges_and_spacings(lattice: Array) -> tuple[list[float], list[float]]:
-    """Edge lengths, and distances between opposite faces. Plain floats are quicker at this size."""
+def _measure(lattice: Array) -> tuple[list[float], list[float], list[Vector]]:
+    """Edge lengths, distances between opposite faces, and the reciprocal vectors.
+
+    Plain floats are quicker than NumPy at this size.
+    """
     a, b, c = lattice.tolist()
     edges = [math.hypot(*a), math.hypot(*b), math.hypot(*c)]
     if max(edges) > _LONGEST_EDGE:
@@ -82,10 +87,9 @@ def _edges_and_spacings(lattice: Array) -> tuple[list[float], list[float]]:
         (u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0])
         for u, v in ((b, c), (c, a), (a, b))
     ]
-    volume = abs(a[0] * faces[0][0] + a[1] * faces[0][1] + a[2] * faces[0][2])
-    if volume < 1e-30:
-        raise InvalidStructure("structure has a lattice of no volume; lengths are in Å")
-    return edges, [volume / math.hypot(*face) for face in faces]
+    volume = a[0] * faces[0][0] + a[1] * faces[0][1] + a[2] * faces[0][2]
+    reciprocal = [(x / volume, y / volume, z / volume) for x, y, z in faces]
+    return edges, [1 / math.hypot(*vector) for vector in reciprocal], reciprocal
 
 
 def _nearest_pair(lattice: Array, points: Array, reach: float) -> tuple[float, int, int]:
@@ -114,18 +118,17 @@ def _nearest_pair(lattice: Array, points: Array, reach: float) -> tuple[float, i
 
 def squared_distances(lattice: Array, steps: Array) -> Array:
     """Squared lengths of fractional steps (..., 3), to the nearest image in a reduced lattice."""
-    vectors = (steps - np.rint(steps)) @ lattice
-    squares: Array = (vectors * vectors) @ _ONES
+    vectors = (steps - np.rint(steps)).dot(lattice)
+    squares: Array = (vectors * vectors).dot(_ONES)
     return squares
 
 
-_ONES = np.ones(3)
-
-
-def _vacuum(lattice: Array, points: Array) -> float | None:
-    normals = _PLANES @ np.linalg.inv(lattice).T
-    heights = np.sort(_PLANES @ points.T % 1)
-    gaps = (heights[:, 1:] - heights[:, :-1]).max(axis=1, initial=0)
-    gaps = np.maximum(gaps, heights[:, 0] + 1 - heights[:, -1])
-    widest = float((gaps / np.sqrt((normals * normals) @ _ONES)).max())
+def _vacuum(reciprocal: list[Vector], points: Array) -> float | None:
+    normals = _PLANES.dot(reciprocal)
+    widest = 0.0
+    for plane, density in enumerate((normals * normals).dot(_ONES).tolist()):
+        if density < VACUUM**-2:  # these planes lie far enough apart to hold a vacuum
+            heights = sorted((points.dot(_PLANES[plane]) % 1).tolist())
+            gap = max(map(operator.sub, [*heights[1:], heights[0] + 1], heights))
+            widest = max(widest, gap / math.sqrt(density))
     return widest if widest > VACUUM else None

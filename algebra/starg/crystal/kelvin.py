@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[Any]  # of float64; NumPy's stubs lose the precision in most operations
+Array = NDArray[np.floating[Any]]  # float64, which NumPy's stubs lose track of
 Shape = tuple[int, int]
 
 _FIRST = np.array([0, 1, 2, 1, 0, 0])

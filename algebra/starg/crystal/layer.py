@@ -1,10 +1,12 @@
 """The correction as a differentiable function of arrays, for a fixed list of crystals."""
 
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from typing import Any, Self
 
 import numpy as np
-from array_api_compat import array_namespace, device, is_array_api_obj
+from array_api_compat import array_namespace, device, is_array_api_obj, is_torch_array
 
 from starg.crystal.axes import Setting, orient
 from starg.crystal.conventions import Convention, convention
@@ -34,7 +36,7 @@ class PhysicalityLayer:
     ) -> None:
         self._written, self._floor, self._settings, self._turns = written, floor, settings, turns
         self._projector = Projector.build(written.kind.shape, settings, turns)
-        self._copies: dict[tuple[str, ...], Projector] = {}
+        self._copies: dict[tuple[object, ...], Projector] = {}
 
     @classmethod
     def from_structures(cls, structures: Iterable[object], **options: Any) -> Self:
@@ -85,6 +87,10 @@ class PhysicalityLayer:
         settings = [self._settings[row] for row in rows]
         return type(self)(self._written, self._floor, settings, self._turns[rows])
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds no array on a device."""
+        return {**vars(self), "_copies": {}}
+
     def __repr__(self) -> str:
         written = self._written
         return f"<PhysicalityLayer: {len(self)} crystals, {written.kind.name} in {written.units}>"
@@ -99,19 +105,22 @@ class PhysicalityLayer:
         # No library decomposes half-precision matrices.
         half = xp.finfo(tensors.dtype).bits < 32
         working = xp.astype(tensors, xp.float32) if half else tensors
-        key = (xp.__name__, str(device(working)), str(working.dtype))
-        if key not in self._copies:
-            self._copies[key] = self._projector.like(working)
         stack = self._written.to_kelvin(working if working.ndim > 2 else working[None, ...])
-        output = correct(self._written.kind, self._copies[key], stack, floor).output
+        # PyTorch refuses to train with constants that were made in its inference mode.
+        inference = is_torch_array(stack) and stack.is_inference()
+        key = (xp.__name__, str(device(stack)), str(stack.dtype), inference)
+        if key not in self._copies:
+            self._copies[key] = self._projector.like(stack)
+        with _own_precision(stack):
+            output = correct(self._written.kind, self._copies[key], stack, floor).output
         output = xp.reshape(self._written.from_kelvin(output), tensors.shape)
         return xp.astype(output, tensors.dtype, copy=False)
 
     def _check(self, tensors: Any) -> None:
         xp, shape = array_namespace(tensors), tuple(tensors.shape)
-        expected = self._written.kind.shape
+        expected: tuple[int, ...] = self._written.kind.shape
         if len(self) > 1:
-            expected = (len(self), *expected)  # type: ignore[assignment]
+            expected = (len(self), *expected)
         if shape[-len(expected) :] != expected:
             raise InvalidTensor(f"tensors have shape {shape}, which should end in {expected}")
         if not xp.isdtype(tensors.dtype, ("integral", "real floating")):
@@ -120,3 +129,10 @@ class PhysicalityLayer:
         if not bool(xp.all(finite)):
             where = [int(axis[0]) for axis in xp.nonzero(~finite)]
             raise InvalidTensor(f"tensors{where} is not a finite number")
+
+
+def _own_precision(array: Any) -> Any:
+    """A scope without PyTorch's autocast, which would multiply with three significant digits."""
+    if is_torch_array(array):
+        return sys.modules["torch"].autocast(array.device.type, enabled=False)
+    return nullcontext()

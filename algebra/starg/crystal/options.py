@@ -67,7 +67,7 @@ class Options(SymmetryOptions):
     repair: bool = Field(default=True, description="Whether to raise eigenvalues to the floor.")
     floor: float | None = Field(
         default=None,
-        gt=0,
+        ge=1e-30,
         le=1e12,
         description="The least eigenvalue of the Kelvin form, in the kind's default unit "
         "whatever `units` is. For elastic: 0.001 GPa.",

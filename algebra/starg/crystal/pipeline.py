@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from starg.crystal.axes import Symmetry, orient
 from starg.crystal.backend import Backend
@@ -10,10 +10,11 @@ from starg.crystal.certificate import write_results
 from starg.crystal.constants import complete
 from starg.crystal.measures import correct_records
 from starg.crystal.options import Options
-from starg.crystal.record import MAX_ATOMS, Record, read_record
+from starg.crystal.record import MAX_ATOMS, Inputs, Record, read_inputs, search_inputs
 from starg.errors import RecordError, StrictWarning
 
 Outcome = dict[str, Any] | RecordError
+_T = TypeVar("_T")
 
 
 def _unwatched(index: int | None) -> None:
@@ -27,21 +28,30 @@ class Context:
     max_atoms: int = MAX_ATOMS
     backend: Backend = field(default_factory=Backend)
     watch: Callable[[int | None], None] = _unwatched
-    """Told a record's position when its search begins, and None when the searches are over."""
+    """Told a record's position before it is read and before it is searched, and then None."""
 
 
 def process(sources: Sequence[object], defaults: Options, context: Context) -> list[Outcome]:
     """A result or an error for each record, in order. A record that is an error stays one."""
     outcomes: dict[int, Outcome] = {}
-    records: dict[int, Record] = {}
-    for index, source in enumerate(sources):
-        context.watch(index)
-        try:
-            if isinstance(source, RecordError):
-                raise source
-            records[index] = read_record(source, defaults, context.max_atoms)
-        except RecordError as error:
-            outcomes[index] = error.with_traceback(None)
+
+    def read(source: object) -> Inputs:
+        if isinstance(source, RecordError):
+            raise source
+        return read_inputs(source, defaults, context.max_atoms)
+
+    def each(step: Callable[[Any], _T], items: Mapping[int, object]) -> dict[int, _T]:
+        done = {}
+        for index, item in items.items():
+            context.watch(index)
+            try:
+                done[index] = step(item)
+            except RecordError as error:
+                outcomes[index] = error.with_traceback(None)
+        return done
+
+    # Two passes, because a search between two reads evicts the reader from the processor's caches.
+    records = each(search_inputs, each(read, dict(enumerate(sources))))
     context.watch(None)
 
     crystals = [record.crystal for record in records.values()]

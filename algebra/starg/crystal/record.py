@@ -3,9 +3,9 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,15 +24,23 @@ RECORD_FIELDS = _DATA_FIELDS | OPTION_NAMES
 _FILE_NAME = re.compile(r"^[^\s,;]*[A-Za-z][^\s,;]*$|\.[A-Za-z]\w*$")
 
 
-@dataclass(frozen=True, slots=True)
-class Crystal:
+class Inputs(NamedTuple):
+    """A record that has been read, and not yet searched."""
+
+    fields: Mapping[str, Any]
+    options: Options
+    tensor: Tensor
+    cell: Cell
+    geometry: Geometry
+
+
+class Crystal(NamedTuple):
     cell: Cell
     geometry: Geometry
     found: Found
 
 
-@dataclass(frozen=True, slots=True)
-class Record:
+class Record(NamedTuple):
     id: Any
     metadata: Any
     options: Options
@@ -84,13 +92,23 @@ def search_cell(cell: Cell, options: Options) -> Crystal:
     return Crystal(cell, geometry, find_space_group(cell, options))
 
 
-def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
-    """Read a record and find its space group. The cheap refusals come first."""
+def read_inputs(source: object, defaults: Options, max_atoms: int) -> Inputs:
+    """Make every refusal that needs no symmetry search."""
     fields, options = record_options(source, defaults)
     cell = read_cell(fields["structure"], options, max_atoms)
     tensor = read_values(fields["tensor"], options)
-    crystal = search_cell(cell, options)
+    return Inputs(fields, options, tensor, cell, inspect_geometry(cell, options.symprec))
+
+
+def search_inputs(inputs: Inputs) -> Record:
+    fields, options, tensor, cell, geometry = inputs
+    crystal = Crystal(cell, geometry, find_space_group(cell, options))
     return Record(fields.get("id"), fields.get("metadata"), options, tensor, crystal)
+
+
+def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
+    """Read a record and find its space group."""
+    return search_inputs(read_inputs(source, defaults, max_atoms))
 
 
 def _contents(source: object, error: type[RecordError]) -> object:

@@ -1,5 +1,8 @@
 """One symmetry search of one cell, by spglib or by moyopy."""
 
+import logging
+import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -13,9 +16,16 @@ from starg.crystal.kelvin import Array
 from starg.errors import SymmetryNotFound
 
 spglib.error.OLD_ERROR_HANDLING = False
+# Its C code prints a line for each attempt that it goes on to recover from.
+os.environ.setdefault("SPGLIB_WARNING", "OFF")
 
-# moyopy is trusted where it finds one space group at both these multiples of symprec.
+# moyopy logs a warning for every supercell, about a list of operations that is not used here.
+logging.getLogger("moyo").addFilter(lambda entry: not str(entry.msg).startswith("Omitted "))
+
+# moyopy is trusted where the group that it finds at the looser of these multiples of symprec
+# still holds at the tighter.
 _TIGHTER, _LOOSER = 0.25, 2.5
+_SETTING = moyopy.Setting.spglib()
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,17 +102,27 @@ def found_in(dataset: spglib.SpglibDataset) -> Found:
 def search_fast(lattice: Array, points: Array, types: list[int], symprec: float) -> Found:
     """moyopy's answer where the tolerance does not matter to it, and spglib's elsewhere."""
     cell = moyopy.Cell(lattice.tolist(), points.tolist(), types)
-    tight = _search_moyopy(cell, symprec * _TIGHTER)
-    loose = tight and _search_moyopy(cell, symprec * _LOOSER)
-    if tight and loose and (tight.hall_number, tight.orbits) == (loose.hall_number, loose.orbits):
-        return Found(tight.hall_number, np.array(tight.std_linear).T, tight.orbits)
+    loose = _search_moyopy(cell, symprec * _LOOSER)
+    # An operation misses by at most the distortions of a site and of its target.
+    if loose and 2 * _distortion(loose, lattice, points) <= symprec * _TIGHTER:
+        return Found(loose.hall_number, np.array(loose.std_linear).T, loose.orbits)
     return search_spglib(lattice, points, types, symprec)
+
+
+def _distortion(dataset: moyopy.MoyoDataset, lattice: Array, points: Array) -> float:
+    """How far, in Å, a site or cell vector lies from the exactly symmetric crystal's."""
+    ideal = dataset.prim_std_cell
+    basis, to_primitive = np.array(ideal.basis), np.array(dataset.prim_std_linear).T
+    steps = (points - dataset.prim_std_origin_shift) @ np.linalg.inv(to_primitive)
+    steps -= np.array(ideal.positions)[dataset.mapping_std_prim]
+    moves = np.concatenate([(steps - np.rint(steps)) @ basis, to_primitive @ lattice - basis])
+    return math.sqrt((moves * moves).sum(axis=1).max())
 
 
 def _search_moyopy(cell: moyopy.Cell, symprec: float) -> moyopy.MoyoDataset | None:
     """None where moyopy fails, or gets its answer only by changing the tolerance."""
     try:
-        dataset = moyopy.MoyoDataset(cell, symprec=symprec, setting=moyopy.Setting.spglib())
+        dataset = moyopy.MoyoDataset(cell, symprec=symprec, setting=_SETTING, rotate_basis=False)
     except BaseException as error:  # a Rust panic is no Exception, and cannot be imported
         if isinstance(error, Exception) or type(error).__name__ == "PanicException":
             return None

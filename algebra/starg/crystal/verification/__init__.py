@@ -5,6 +5,7 @@ a plain mean over the group, and an SVD in place of the eigendecomposition.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,14 @@ from pydantic import ValidationError
 from starg.crystal.axes import orient
 from starg.crystal.constants import complete
 from starg.crystal.conventions import Tensor
-from starg.crystal.geometry import inspect_geometry
+from starg.crystal.kinds import KIND_NAMES, find_kind
 from starg.crystal.options import Options, parse_options
 from starg.crystal.pipeline import Context
-from starg.crystal.record import read_cell, read_values, record_options
+from starg.crystal.record import read_inputs, record_options
 from starg.crystal.results import Conventions, Result
 from starg.crystal.verification.audit import Audit
 from starg.crystal.verification.group import closure, generator_fault, key, reference_for
+from starg.errors import InvalidOption, RecordError, SymmetryNotFound
 from starg.formats import Cell
 
 _MEANINGS = {
@@ -40,14 +42,36 @@ _MEANINGS = {
 
 def verify_result(record: object, result: object, context: Context) -> dict[str, Any]:
     """A verification in plain form. A bad record raises; a bad result fails a check."""
-    fields, options = record_options(record, parse_options({}))
     context.watch(0)
-    cell = read_cell(fields["structure"], options, context.max_atoms)
-    tensor = read_values(fields["tensor"], options)
-    inspect_geometry(cell, options.symprec)
+    _, options, tensor, cell, _ = read_inputs(record, parse_options({}), context.max_atoms)
     with np.errstate(all="ignore"):
         faults = dict(_faults(cell, tensor, options, result))
     context.watch(None)
+    return _verdict(faults)
+
+
+def verify_as_claimed(record: dict[str, Any], result: object, context: Context) -> dict[str, Any]:
+    """``verify_result``, with the options that the record leaves out taken from the result."""
+    _, options = record_options(record, parse_options({}))
+    try:
+        return verify_result(claimed_options(result) | record, result, context)
+    except RecordError as error:
+        # The result is at fault, unless there is no kind of tensor as which the record reads.
+        for kind in [options.kind] if "kind" in record else KIND_NAMES:
+            with suppress(RecordError):
+                read_inputs(record | {"kind": kind}, options, context.max_atoms)
+                break
+        else:
+            raise
+        if isinstance(error, SymmetryNotFound) and "symprec" in record:
+            raise
+        fault = _open(result)
+        if not isinstance(fault, str):
+            fault = f"the record cannot be processed as the result says it was: {error}"
+        return _verdict({"format": fault})
+
+
+def _verdict(faults: dict[str, str]) -> dict[str, Any]:
     checks = [
         {"name": name, "passed": not fault, "detail": fault or _MEANINGS[name]}
         for name, fault in faults.items()
@@ -57,23 +81,34 @@ def verify_result(record: object, result: object, context: Context) -> dict[str,
 
 def claimed_options(result: object) -> dict[str, Any]:
     """The options under which a result says it was made; none if it is malformed."""
-    try:
-        opened = Result.from_dict(result)
-    except ValidationError:
+    opened = _open(result)
+    if isinstance(opened, str):
         return {}
     options = {name: opened.conventions[name] for name in Conventions.model_fields}
     stability = opened.certificate.stability
-    return options | {"symprec": opened.symmetry.symprec, "floor": stability and stability.floor}
+    options |= {"symprec": opened.symmetry.symprec, "floor": stability and stability.floor}
+    try:
+        find_kind(parse_options(options).kind, options["units"])
+    except InvalidOption:
+        return {}
+    return options
+
+
+def _open(data: object) -> Result | str:
+    """The result, or why it is malformed."""
+    try:
+        return Result.from_dict(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        return f"{'.'.join(map(str, ('result', *first['loc'])))}: {first['msg']}"
 
 
 def _faults(
     cell: Cell, tensor: Tensor, options: Options, data: object
 ) -> Iterator[tuple[str, str]]:
-    try:
-        result = Result.from_dict(data)
-    except ValidationError as error:
-        first = error.errors()[0]
-        yield "format", f"{'.'.join(map(str, ('result', *first['loc'])))}: {first['msg']}"
+    result = _open(data)
+    if isinstance(result, str):
+        yield "format", result
         return
     fault = _format_fault(tensor, options, result)
     yield "format", fault

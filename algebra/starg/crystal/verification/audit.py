@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from starg.crystal.axes import Symmetry, nearest_rotation
+from starg.crystal.constants import independent_constants
 from starg.crystal.conventions import Tensor, standard_convention
 from starg.crystal.kelvin import Array
 from starg.crystal.options import Options
@@ -35,7 +36,7 @@ class Audit:
         self.kind, self.options, self.symmetry = written.kind, options, symmetry
         self.group, self.result = group, result
         self.floor = self.kind.floor and (options.floor or self.kind.floor)
-        self.to_structure = np.eye(3)
+        self.to_structure: Array = np.eye(3)
         if options.frame == "ieee":
             self.to_structure = symmetry.rotation.T
         elif options.frame != "structure":
@@ -125,8 +126,8 @@ class Audit:
     def irreps(self) -> str:
         """An irrep's energy is the character sum of the overlaps of the tensor with its images."""
         claimed, setting = self.result.certificate.irreps or {}, self.symmetry.setting
-        standard = self.result.standard
-        rotation = self.symmetry.rotation if standard is None else standard.rotation
+        sent_standard = self.result.standard is None or self.options.frame == "ieee"
+        rotation = self.symmetry.rotation if sent_standard else self.result["standard"].rotation
         images = turn(self.given, rotation.T @ setting.matrices @ rotation)
         overlaps = images.reshape(len(images), -1) @ self.given.ravel()
         expected: dict[str, float] = {}
@@ -156,7 +157,8 @@ class Audit:
         if rotation.shape != (3, 3) or standard.tensor.shape != self.kind.shape:
             return "its matrices have the wrong shape"
         overlaps = (rotation @ self.group @ rotation.T).reshape(-1, 9) @ matrices.reshape(-1, 9).T
-        if not np.abs(overlaps.max(axis=1) - 3).max() < 1e-9:
+        proper = np.abs(rotation @ rotation.T - np.eye(3)).max() < 1e-9 < np.linalg.det(rotation)
+        if not (proper and np.abs(overlaps.max(axis=1) - 3).max() < 1e-9):
             return "its rotation does not lead to standard axes"
         # Equivalent standard axes exist; a tensor sent in them is its own standard form.
         axes = self.symmetry.rotation if self.options.frame == "ieee" else rotation
@@ -170,6 +172,9 @@ class Audit:
         for name, value in standard.constants.items():
             if entries.get(name) != value:
                 return f"{name!r:.20} is not that entry of its tensor"
+        names = independent_constants(self.symmetry.setting, self.kind).keys()
+        if standard.constants.keys() != names:
+            return f"its constants should be {', '.join(names) or 'none'}"
         return ""
 
     def moduli(self) -> str:
