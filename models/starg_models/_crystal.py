@@ -95,19 +95,28 @@ def _half_turn(cell: Cell, rotation: Floats) -> Floats:
     return np.asarray(_HALF_TURNS[np.argmax(alignment >= alignment.max() * (1 - 1e-5))])
 
 
-def each_structure(structures: Iterable[Any], function: Callable[[Any], T]) -> list[T]:
-    """``function`` of each structure; an error says which one is at fault."""
+def listed(structures: Any) -> list[Any]:
+    """The structures of a sequence, or of a table with one column."""
     single = isinstance(structures, str | bytes | Mapping | os.PathLike) or any(
         hasattr(structures, name) for name in ("lattice", "get_cell")
     )
     if single or not isinstance(structures, Iterable):
         raise DataError("expected a sequence of structures; put a single one in a list")
+    if len(shape := getattr(structures, "shape", ())) > 1:
+        if shape[1:] != (1,):
+            raise DataError(f"expected a sequence of structures, not a table of shape {shape}")
+        structures = np.asarray(structures)[:, 0]
+    if not (items := list(structures)):
+        raise DataError("expected at least one structure")
+    return items
+
+
+def each_structure(structures: Iterable[Any], function: Callable[[Any], T]) -> list[T]:
+    """``function`` of each structure; an error says which one is at fault."""
     results = []
-    for index, structure in enumerate(structures):
+    for index, structure in enumerate(listed(structures)):
         try:
             results.append(function(structure))
         except RecordError as error:
             raise type(error)(f"structure {index}: {error}") from error
-    if not results:
-        raise DataError("expected at least one structure")
     return results

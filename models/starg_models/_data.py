@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+import starg
 from starg.errors import RecordError
 from starg.formats import Cell, read_structure
 from starg_models._crystal import plain
@@ -21,7 +22,7 @@ DE_JONG = "elastic_tensor_2015"
 
 # `elastic_tensor` is left out on purpose: in the public sets it is in IEEE axes, not the cell's.
 _TENSOR_FIELDS = ("elastic_tensor_original", "tensor")
-_CONVENTIONS = {"kind": "elastic", "units": "GPa", "notation": "voigt", "frame": "structure"}
+CONVENTIONS = {"kind": "elastic", "units": "GPa", "notation": "voigt", "frame": "structure"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,23 @@ def elastic_data(records: list[dict[str, Any]]) -> ElasticData:
     return ElasticData(ids, structures, np.array(tensors))
 
 
+def doubts(data: ElasticData) -> list[str]:
+    """Signs that the tensors are not in the axes, order or units that training assumes."""
+    results = starg.enforce_many(data.structures, data.tensors, ids=data.ids, detail="brief")
+    notes = []
+    for code in ("frame_mismatch", "implausible_magnitude"):
+        found = [
+            f"{result.id}: {warning.message}"
+            for result in results
+            if isinstance(result, starg.Result)
+            for warning in result.warnings
+            if warning.code == code
+        ]
+        if found:
+            notes.append(f"{code} in {len(found)} of {len(results)} records; the first, {found[0]}")
+    return notes
+
+
 def read_record_structure(record: dict[str, Any], cif_axes: str = "pymatgen") -> Cell:
     """The ``structure`` of a record, read as the service would read it."""
     if "structure" not in record:
@@ -67,26 +85,31 @@ def read_record_structure(record: dict[str, Any], cif_axes: str = "pymatgen") ->
 
 
 def _tensor(record: dict[str, Any]) -> Floats:
-    for option, expected in _CONVENTIONS.items():
+    for option, expected in CONVENTIONS.items():
         if record.get(option, expected) != expected:
             raise DataError(f"training needs {option} {expected!r}, not {record[option]!r}")
     for name in _TENSOR_FIELDS:
         if name in record:
-            return np.asarray(as_stack([_numbers(record[name])], 1, repr(name))[0])
+            return np.asarray(as_stack([record[name]], 1, repr(name))[0])
     hint = "; 'elastic_tensor' is not used, as it is in IEEE axes" * ("elastic_tensor" in record)
     raise DataError(f"it has no 'elastic_tensor_original' or 'tensor' in the cell's axes{hint}")
 
 
-def _numbers(value: Any) -> Any:
+def _unwrap(value: Any) -> Any:
     """matminer's files wrap each array as ``{"@module": "numpy", "data": …}``."""
-    return value.get("data", value) if isinstance(value, dict) else value
+    wrapped = isinstance(value, dict) and value.get("@module") == "numpy"
+    return value.get("data") if wrapped else value
 
 
 def load_records(path: Path) -> list[dict[str, Any]]:
     """The records of a file; a pandas table in ``split`` form, as matminer keeps them, will do."""
     records = list(read_records(path))
     if len(records) == 1 and isinstance(table := records[0], dict) and "columns" in table:
-        records = [dict(zip(table["columns"], row, strict=False)) for row in table.get("data", [])]
+        try:
+            rows = [map(_unwrap, row) for row in table.get("data", [])]
+            records = [dict(zip(table["columns"], row, strict=True)) for row in rows]
+        except (TypeError, ValueError) as error:
+            raise DataError(f"{path} is a table whose rows do not fit its columns") from error
     if not records:
         raise DataError(f"{path} holds no records")
     for index, record in enumerate(records):
@@ -101,12 +124,19 @@ def download(name: str) -> list[dict[str, Any]]:
     datasets = require("matminer.datasets")
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "starg"
     home = os.environ.get("MATMINER_DATA", str(cache))
+    copy = Path(home).expanduser() / f"{name}.json.gz"
+    cached = copy.exists()
     try:
         with contextlib.redirect_stdout(sys.stderr):
             frame = datasets.load_dataset(name, data_home=home)
     except (OSError, EOFError, ValueError, UserWarning) as error:  # the last is a wrong checksum
+        if cached:
+            fault = f"could not open its copy of {name!r} ({error}); delete {copy}, or"
+        else:
+            with contextlib.suppress(OSError):  # matminer would trust what it left, next time
+                copy.unlink()
+            fault = f"could not download {name!r} to {home} ({error});"
         raise DataUnavailable(
-            f"matminer could not download or open {name!r} in {home} ({error}); "
-            "give a local copy with --data FILE"
+            f"matminer {fault} give a local copy with --data FILE, or to load_elastic_data(path)"
         ) from error
     return list(frame.to_dict("records"))

@@ -102,7 +102,7 @@ class RidgeElastic(ElasticPredictor):
     def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
         scaler = StandardScaler()
         scaled = scaler.fit_transform(features(crystals))
-        ridge = RidgeCV(alphas=self.alphas).fit(scaled, constants)
+        ridge = RidgeCV(alphas=np.array(self.alphas, ndmin=1)).fit(scaled, constants)
         coefficients = ridge.coef_ / scaler.scale_
         intercept = ridge.intercept_ - coefficients @ scaler.mean_
         self.weights_: Arrays = {"coefficients": coefficients, "intercept": intercept}

@@ -10,6 +10,7 @@ _EXTRA_OF = {
     "matminer": "models",
     "pandas": "models",
     "pymatgen": "models",
+    "threadpoolctl": "models",
     "torch": "models,torch",
 }
 

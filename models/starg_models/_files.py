@@ -1,16 +1,16 @@
 """Reading lists of records, and writing a file whole or not at all."""
 
 import gzip
+import json
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-import orjson
-
-from starg.errors import InvalidJSON
+from starg.errors import InvalidJSON, RecordError
+from starg.formats import decode
 from starg_models.errors import DataError
 
 _LINE_SUFFIXES = (".ndjson", ".jsonl")
@@ -27,16 +27,22 @@ def read_records(path: Path) -> Iterator[Any]:
     A line that is not JSON yields an `InvalidJSON`, so that the caller may go on to the next.
     """
     try:
-        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
-            if _plain_name(path).endswith(_LINE_SUFFIXES):
-                yield from (_parse(line) for line in file if line.strip())
+        with path.open("rb") as raw:
+            file = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            by_line = _plain_name(path).endswith(_LINE_SUFFIXES)
+            if by_line and b"\0" not in file.peek(16)[:16]:  # UTF-16 cannot be split as bytes
+                yield from _lines(line for chunk in file for line in decode(chunk).split("\n"))
                 return
-            content = _parse(file.read())
-    except (OSError, EOFError, zlib.error) as error:
+            text = decode(file.read())
+    except (OSError, EOFError, zlib.error, RecordError) as error:
         raise DataError(f"cannot read {path}: {getattr(error, 'strerror', 0) or error}") from error
-    if isinstance(content, InvalidJSON):
-        raise DataError(f"{path} is {content}; name a file of one record a line *.ndjson")
-    yield from content if isinstance(content, list) else [content]
+    content = _parse(text)
+    if not isinstance(content, InvalidJSON):
+        yield from _values(content)
+    elif by_line or isinstance(_parse(text.lstrip().partition("\n")[0]), dict):
+        yield from _lines(text.split("\n"))
+    else:
+        raise DataError(f"{path} is {content}")
 
 
 @contextmanager
@@ -64,8 +70,16 @@ def _plain_name(path: Path) -> str:
     return path.name.lower().removesuffix(".gz")
 
 
-def _parse(text: bytes) -> Any:
+def _lines(lines: Iterable[str]) -> Iterator[Any]:
+    return (value for line in lines if line.strip() for value in _values(_parse(line)))
+
+
+def _values(content: Any) -> list[Any]:
+    return content if isinstance(content, list) else [content]
+
+
+def _parse(text: str) -> Any:
     try:
-        return orjson.loads(text)
-    except orjson.JSONDecodeError as error:
+        return json.loads(text)  # and not orjson, which refuses the NaN that pandas writes
+    except (ValueError, RecursionError) as error:
         return InvalidJSON(f"not JSON: {error}")

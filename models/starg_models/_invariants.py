@@ -5,7 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin, TransformerMixin
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    RegressorMixin,
+    TransformerMixin,
+)
 from sklearn.linear_model import RidgeCV
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -14,6 +19,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from starg import StarG
 from starg.groups import FiniteGroup
+from starg_models._signals import read_signals
 from starg_models._voigt import Floats
 from starg_models.errors import DataError
 
@@ -21,7 +27,7 @@ RIDGE_GRID = (1e-3, 1e-2, 1e-1, 1.0, 1e1, 1e2, 1e3)
 _ROUND_OFF = 1e-8  # of signals scaled to a root mean square of 1
 
 
-class InvariantFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
+class InvariantFeatures(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Signals (n, rows, |G|) → standardized features (n, f) that translation by G leaves alone.
 
     The features are each row's mean and standard deviation over the group; the power in each
@@ -36,8 +42,7 @@ class InvariantFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Find the rows and the columns that vary, and the scale of each column."""
-        signals = as_signals(X, self.group)
-        self.n_rows_ = signals.shape[1]
+        signals, _ = read_signals(self, X, training=True)
         self.unit_ = float(np.sqrt(np.mean(signals**2))) or 1.0
         varying = signals.std(axis=2).max(axis=0) > _ROUND_OFF * self.unit_
         self.rows_ = np.flatnonzero(varying)[: self.max_rows]
@@ -46,12 +51,13 @@ class InvariantFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         if not self.kept_.any():
             raise DataError("no invariant varies: the samples are all alike, up to translation")
         self.scaler_ = StandardScaler().fit(table[:, self.kept_])
+        self._n_features_out = int(self.kept_.sum())
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
         """The features (n, f) of signals (n, rows, |G|)."""
         check_is_fitted(self, "scaler_")
-        table = self._table(as_signals(X, self.group, self.n_rows_))
+        table = self._table(read_signals(self, X)[0])
         return np.asarray(self.scaler_.transform(table[:, self.kept_]))
 
     def _table(self, signals: Floats) -> Floats:
@@ -84,14 +90,22 @@ class StarGRidge(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit ``features_`` and then ``ridge_``."""
-        self.features_ = InvariantFeatures(self.group).fit(X)
-        self.ridge_ = RidgeCV(alphas=self.alphas).fit(self.features_.transform(X), y)
+        signals, targets = read_signals(self, X, y, training=True)
+        self.features_ = InvariantFeatures(self.group).fit(signals)
+        self.ridge_ = RidgeCV(alphas=np.array(self.alphas, ndmin=1)).fit(
+            self.features_.transform(signals), targets
+        )
         return self
 
     def predict(self, X: ArrayLike) -> Floats:
         """Targets (n,) or (n, k), in the units of the training targets."""
         check_is_fitted(self, "ridge_")
-        return np.asarray(self.ridge_.predict(self.features_.transform(X)))
+        return np.asarray(self.ridge_.predict(self.features_.transform(read_signals(self, X)[0])))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.multi_output = True
+        return tags
 
 
 def irrep_scores(
@@ -102,7 +116,7 @@ def irrep_scores(
     ``X`` holds signals (n, rows, |G|), each row giving one feature, and ``y`` targets (n,). A
     complex pair counts as one irrep, under its real label. ``cv`` is as in scikit-learn.
     """
-    signals = as_signals(X, group)
+    signals, y = read_signals(StarGRidge(group), X, y, training=True)
     round_off = _ROUND_OFF**2 * np.mean(signals**2)
     model = make_pipeline(StandardScaler(), RidgeCV(alphas=RIDGE_GRID))
     return {
@@ -118,23 +132,6 @@ def irrep_power(group: FiniteGroup, tubes: Floats) -> dict[str, Floats]:
         real_label = group.irreps[label].real_label
         merged[real_label] = merged.get(real_label, 0) + power
     return merged
-
-
-def as_signals(X: ArrayLike, group: FiniteGroup, rows: int | None = None) -> Floats:
-    """Finite real signals (n, rows, |G|), from flat tubes or ones unfolded to ``group.shape``."""
-    if not isinstance(group, FiniteGroup):
-        raise DataError(f"group must be a finite group from starg.groups, not {group!r}")
-    try:
-        signals = np.asarray(X).astype(float, casting="same_kind", copy=False)
-    except (TypeError, ValueError) as error:
-        raise DataError(f"X is not an array of real numbers: {error}") from error
-    if signals.shape[2:] not in {(group.order,), group.shape} or not signals.size:
-        raise DataError(f"X must have shape (n, rows, {group.order}), not {signals.shape}")
-    if rows is not None and signals.shape[1] != rows:
-        raise DataError(f"X has {signals.shape[1]} rows a sample, and had {rows} in training")
-    if not np.isfinite(signals).all():
-        raise DataError("X is not finite")
-    return signals.reshape(*signals.shape[:2], group.order)
 
 
 def _spectral_statistics(signals: Floats) -> Floats:

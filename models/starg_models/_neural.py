@@ -12,10 +12,9 @@ from torch import Tensor, nn
 
 from starg import StarG
 from starg.groups import FiniteGroup
-from starg_models._invariants import as_signals
+from starg_models._signals import read_signals
 from starg_models._training import seeded, train
 from starg_models._voigt import Floats
-from starg_models.errors import DataError
 
 
 class NeuralStarG(RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -46,9 +45,7 @@ class NeuralStarG(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Train ``network_``, a torch module, on standardized rows and targets."""
-        signals, values = as_signals(X, self.group), np.asarray(y, dtype=float)
-        if values.shape != signals.shape[:1] or not np.isfinite(values).all():
-            raise DataError(f"y must be {len(signals)} finite numbers; its shape is {values.shape}")
+        signals, values = read_signals(self, X, y, training=True)
         spread = signals.std(axis=(0, 2))[:, None]
         self.row_mean_ = signals.mean(axis=(0, 2))[:, None]
         self.row_scale_ = np.where(spread > 1e-12 * np.abs(signals).max(), spread, 1.0)
@@ -76,7 +73,7 @@ class NeuralStarG(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         """Targets (n,), in the units of the training targets."""
         check_is_fitted(self, "network_")
         with torch.no_grad():
-            output = self.network_(self._inputs(as_signals(X, self.group, len(self.row_mean_))))
+            output = self.network_(self._inputs(read_signals(self, X)[0]))
         return np.asarray(self.mean_ + self.scale_ * output.numpy())
 
     def _inputs(self, signals: Floats) -> Tensor:

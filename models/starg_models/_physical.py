@@ -1,6 +1,6 @@
 """The physicality layer behind any regressor."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -8,8 +8,9 @@ from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clon
 from sklearn.utils.validation import check_is_fitted
 
 import starg
-from starg_models._crystal import each_structure
+from starg_models._crystal import listed
 from starg_models._voigt import Floats, as_stack, tensor_r2
+from starg_models.errors import DataError
 
 
 class PhysicalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -41,7 +42,12 @@ class PhysicalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # t
     def predict(self, X: Any, *, structures: Iterable[Any] | None = None) -> Floats:
         """Physical Voigt tensors (n, 6, 6) in GPa. ``structures`` defaults to ``X``."""
         check_is_fitted(self, "regressor_")
-        cells = each_structure(X if structures is None else structures, lambda given: given)
+        X = list(X) if isinstance(X, Iterator) else X
+        try:
+            cells = listed(X if structures is None else structures)
+        except DataError as error:
+            hint = "; if X holds features, pass structures= too" * (structures is None)
+            raise DataError(f"{error}{hint}") from None
         raw = as_stack(self.regressor_.predict(X), len(cells), "the regressor's output")
         layer = starg.PhysicalityLayer.from_structures(
             cells, symprec=self.symprec, floor=self.floor, repair=self.repair

@@ -7,7 +7,7 @@ from typing import Any
 from starg.errors import StargError
 from starg.formats import read_file
 from starg_models._crystal import plain, standardize
-from starg_models._data import read_record_structure
+from starg_models._data import CONVENTIONS, read_record_structure
 from starg_models._elastic import ElasticPredictor
 from starg_models._files import holds_records, read_records
 from starg_models._saving import kind_of
@@ -43,6 +43,7 @@ def predict_record(model: ElasticPredictor, given: dict[str, Any], cif_axes: str
         "id": given["id"],
         "structure": plain(cell),
         "tensor": model.predict([crystal])[0].tolist(),
+        **CONVENTIONS,  # stated, so that a batch's defaults cannot give the tensor another meaning
         "metadata": {**metadata, "predictor": predictor},
         **{option: given[option] for option in _KEPT_OPTIONS if option in given},
     }

@@ -20,6 +20,12 @@ from starg_models.errors import InvalidModel
 FORMAT = 1
 KINDS = {"ridge": "RidgeElastic", "boosted": "BoostedElastic", "graph": "GraphElastic"}
 
+_MAX_BYTES = 2**29
+_DAMAGE = (
+    OSError, EOFError, MemoryError, RuntimeError, TypeError, ValueError,
+    zipfile.BadZipFile, zlib.error,
+)  # fmt: skip
+
 
 def save_model(model: ElasticPredictor, path: str | os.PathLike[str]) -> None:
     """Write a fitted `RidgeElastic`, `BoostedElastic` or `GraphElastic` to ``path``."""
@@ -51,11 +57,13 @@ def load_model(path: str | os.PathLike[str]) -> ElasticPredictor:
                 raise ValueError("it is not a NumPy archive")
             file.seek(0)
             with np.load(file, allow_pickle=False) as archive:
+                if sum(member.file_size for member in archive.zip.infolist()) > _MAX_BYTES:
+                    raise ValueError(f"it unpacks to more than {_MAX_BYTES >> 20} MiB")
                 arrays = {name: np.asarray(archive[name]) for name in archive.files}
         return _restore(json.loads(arrays.pop("header").tobytes()), arrays)
     except KeyError as error:
         raise InvalidModel(f"cannot open the model {path}: it lacks {error}") from error
-    except (OSError, EOFError, ValueError, TypeError, zipfile.BadZipFile, zlib.error) as error:
+    except _DAMAGE as error:
         cause = getattr(error, "strerror", None) or error
         raise InvalidModel(f"cannot open the model {path}: {cause}") from error
 

@@ -16,7 +16,10 @@ _KELVIN = np.sqrt(np.outer([1, 1, 1, 2, 2, 2], [1, 1, 1, 2, 2, 2]))
 
 
 def as_stack(tensors: ArrayLike, count: int, what: str = "y") -> Floats:
-    """(count, 6, 6) from (count, 6, 6), (count, 36) or upper triangles by rows, (count, 21)."""
+    """(count, 6, 6) from (count, 6, 6), (count, 36) or upper triangles by rows, (count, 21).
+
+    A matrix with one triangle all zero is filled from the other, as `starg.enforce` fills it.
+    """
     try:
         array = np.asarray(tensors, dtype=float)
     except (TypeError, ValueError) as error:
@@ -29,7 +32,10 @@ def as_stack(tensors: ArrayLike, count: int, what: str = "y") -> Floats:
     stack = unpack(array) if array.shape[1] == 21 else array.reshape(count, 6, 6)
     if (bad := np.flatnonzero(~np.isfinite(stack).all(axis=(1, 2)))).size:
         raise DataError(f"tensor {bad[0]} of {what} is not finite")
-    return stack
+    # Averaging a triangular matrix with its transpose would halve C12.
+    lower, upper = np.tril(stack, -1), np.triu(stack, 1)
+    full = np.reshape(lower.any(axis=(1, 2)) & upper.any(axis=(1, 2)), (-1, 1, 1))
+    return np.where(full, stack, stack + (lower + upper).swapaxes(1, 2))
 
 
 def pack(stack: Floats) -> Floats:

@@ -56,6 +56,7 @@ def train(
         _refuse_to_overwrite(model, [data] if data else [])
         saving = require("starg_models._saving")
         from starg_models._crystal import each_structure, standardize
+        from starg_models._data import doubts
 
         predictor = getattr(starg_models, saving.KINDS[kind])()
         if "random_state" in predictor.get_params():
@@ -64,6 +65,8 @@ def train(
             known = starg_models.load_elastic_data(data)
             _say(f"Training {kind} on {len(known.ids)} crystals")
             crystals = each_structure(known.structures, standardize)
+            for doubt in doubts(known):
+                _say(f"warning: {doubt}")
             order = np.random.default_rng(seed).permutation(len(crystals))
             test, rest = np.split(order, [int(holdout * len(order))])
             if len(test) >= 2:
@@ -104,11 +107,12 @@ def predict(
                     if isinstance(given, StargError):
                         raise given
                     record = predict_record(predictor, given, cif_axes.value)
-                except StargError as error:
+                    line = orjson.dumps(record, option=orjson.OPT_APPEND_NEWLINE)
+                except (StargError, orjson.JSONEncodeError) as error:
                     failed += 1
                     _say(f"{place}: {error}")
                     continue
-                file.write(orjson.dumps(record, option=orjson.OPT_APPEND_NEWLINE))
+                file.write(line)
                 written += 1
                 cautioned += bool(record["metadata"]["predictor"]["cautions"])
             if not written:

@@ -17,7 +17,7 @@ _PAPER_SHARE = {"A1": "0.93", "E": "0.03", "T1": "0", "T2": "0.04"}
 
 
 def run(context: Context) -> Report:
-    records = context.records("dielectric")[:: context.pick(1, 10)]
+    records = context.records("dielectric", "e_total")[:: context.pick(1, 10)]
     given = np.array([record["e_total"] for record in records], dtype=float)
     tensors = (given + given.swapaxes(1, 2)) / 2
     errors, shares = _compression(tensors), _selection_rule(given, tensors)

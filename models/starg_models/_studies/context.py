@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from starg_models._data import DE_JONG, download, load_records
-from starg_models.errors import DataUnavailable
+from starg_models.errors import DataError, DataUnavailable
 
 T = TypeVar("T")
 
@@ -21,7 +21,7 @@ class Context:
     seed: int = 0
     small: bool = False
     progress: Callable[[int, int], None] = lambda done, total: None
-    _records: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    _records: dict[str, list[dict[str, Any]] | DataUnavailable] = field(default_factory=dict)
 
     @property
     def seeds(self) -> range:
@@ -38,11 +38,19 @@ class Context:
             self.progress(done, len(listed))
             yield item
 
-    def records(self, name: str) -> list[dict[str, Any]]:
-        """A data set by the stem of its file; without the file, from matminer if it has the set."""
+    def records(self, name: str, *fields: str) -> list[dict[str, Any]]:
+        """A data set by the stem of its file, or from matminer. Each record has ``fields``."""
         if name not in self._records:
-            self._records[name] = self._load(name)
-        return self._records[name]
+            try:
+                self._records[name] = self._load(name)
+            except DataUnavailable as error:  # kept, so that a download is tried once a run
+                self._records[name] = error
+        if isinstance(records := self._records[name], DataUnavailable):
+            raise records
+        for index, record in enumerate(records):
+            if missing := [field for field in fields if field not in record]:
+                raise DataError(f"record {index} of {name} has no {missing[0]!r}")
+        return records
 
     def _load(self, name: str) -> list[dict[str, Any]]:
         if self.data is not None:

@@ -85,7 +85,7 @@ def _signal(positions: Floats, numbers: Floats) -> Floats:
 
 def _turn(positions: Floats, angle: float) -> Floats:
     c, s = np.cos(angle), np.sin(angle)
-    return positions @ np.array([[c, s, 0], [-s, c, 0], [0, 0, 1]])
+    return np.asarray(positions @ np.array([[c, s, 0], [-s, c, 0], [0, 0, 1]]))
 
 
 def _pooled(X: Floats) -> Floats:

@@ -35,7 +35,8 @@ class Table:
 
     def column(self, name: str) -> list[float]:
         """A column of numbers; of `Seeds`, their means."""
-        return [float(row[self.columns.index(name)]) for row in self.rows]
+        values = [row[self.columns.index(name)] for row in self.rows]
+        return [float(value) if isinstance(value, Seeds) else value for value in values]
 
     def markdown(self) -> str:
         lines = [self.columns, ["---"] * len(self.columns), *self.rows]
@@ -74,7 +75,7 @@ class Report:
             panel.spines[["top", "right"]].set_visible(False)
             if panel.get_legend() is None and panel.get_legend_handles_labels()[0]:
                 panel.legend(fontsize="small")
-        figure.savefig(stem.with_suffix(".png"), dpi=80)
+        figure.savefig(stem.with_suffix(".png"), dpi=90)
 
 
 def curve(axes: Any, sizes: Sequence[int], values: Sequence[Seeds], label: str) -> None:

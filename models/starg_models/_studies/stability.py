@@ -19,7 +19,7 @@ _COLUMNS = [
 
 
 def run(context: Context) -> Report:
-    records = context.records("mp2023_ieee")
+    records = context.records("mp2023_ieee", "material_id", "structure", "elastic_tensor")
     bad = crystals.unstable(np.array([record["elastic_tensor"] for record in records]))
     kept = bad | (np.arange(len(records)) % context.pick(1, 20) == 0)
     records, bad = [r for r, keep in zip(records, kept, strict=True) if keep], bad[kept]

@@ -1,77 +1,98 @@
 """The layer behind other people's predictors: MatTen, a random forest and five language models."""
 
-from typing import Any
+from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 
+import starg
 from starg_models._studies import crystals
+from starg_models._studies.axes import least_leakage
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Table, bars
-from starg_models._voigt import energy
+from starg_models._voigt import Floats, energy
 
-# A DFT tensor with more forbidden energy than this is not in the axes that it is said to be in.
-MISFIT = 0.0025
+_MISFIT = 0.0025  # a DFT tensor with more forbidden energy is not in the axes it is said to be in
+_NOTICEABLE = 1e-6  # of a tensor's energy; single precision lies below it
+_EXACT = 1e-9
 
+_REASONS = (
+    "The DFT tensor does not fit the crystal's IEEE axes",
+    "The layer warns `frame_mismatch`",
+    "No such warning, but the prediction fits exactly in other axes",
+)
 _COLUMNS = [
-    "Predictor", "Records", "Leaking", "Forbidden before, mean", "Forbidden after, largest",
+    "Predictor", "Records", "Break symmetry", "Forbidden before, mean", "Forbidden after, largest",
     "Unstable raw", "After symmetry", "After repair", "Error falls", "Error rises",
-    "Squared error removed, %",
+    "Rises, DFT admissible", "Squared error removed, %",
 ]  # fmt: skip
-_NOTICEABLE = 1e-6  # of a tensor's energy; single precision and ties lie below it
+_STAGES = {"raw": "Unstable raw", "symmetrized": "After symmetry", "repaired": "After repair"}
+
+
+class _Entry(NamedTuple):
+    predictor: str
+    raw: Floats
+    true: Floats
+    admissible: bool  # the DFT tensor is invariant and stable
+    result: Any
+    set_apart: str | None
 
 
 def run(context: Context) -> Report:
-    records = context.records("predictions")[:: context.pick(1, 8)]
-    references = _enforce(records, [record["elastic_tensor"] for record in records])
-    aligned = np.array([r.certificate.forbidden_fraction_before <= MISFIT for r in references])
-    matched: dict[str, list[Any]] = {}
-    apart: dict[str, list[Any]] = {}
-    for name in context.steps(records[0]["predictions"]):
-        given = [i for i, r in enumerate(records) if r["predictions"].get(name) is not None]
-        raw = [records[i]["predictions"][name] for i in given]
-        results = _enforce([records[i] for i in given], raw)
-        for i, tensor, result in zip(given, raw, results, strict=True):
-            fits = aligned[i] and all(w.code != "frame_mismatch" for w in result.warnings)
-            entry = tensor, records[i]["elastic_tensor"], result
-            (matched if fits else apart).setdefault(name, []).append(entry)
-    tables = [
-        _table("Predictions in the crystal's IEEE axes", matched),
-        _table("Set apart: mismatched axes", apart),
-    ]
+    records = context.records("predictions", "structure", "elastic_tensor", "predictions")
+    records = records[:: context.pick(1, 8)]
+    structures = [record["structure"] for record in records]
+    true = np.array([record["elastic_tensor"] for record in records], dtype=float)
+    layer = starg.PhysicalityLayer.from_structures(
+        structures, symprec=crystals.SYMPREC, frame="ieee"
+    )
+    misfit = crystals.leakage(layer, true) > _MISFIT
+    admissible = energy(true - layer(true)) < 1e-20 * energy(true)
+    names = list(dict.fromkeys(name for record in records for name in record["predictions"]))
+    entries = []
+    for name in context.steps(names):
+        at = [i for i, r in enumerate(records) if r["predictions"].get(name) is not None]
+        raw = np.array([records[i]["predictions"][name] for i in at], dtype=float)
+        results = crystals.results([structures[i] for i in at], raw, frame="ieee", detail="brief")
+        turned = crystals.leakage(layer[at], raw) > _NOTICEABLE
+        if turned.any():
+            turned[turned] = least_leakage(layer[at][turned], raw[turned]) < _EXACT
+        for k, (i, result) in enumerate(zip(at, results, strict=True)):
+            warned = any(warning.code == "frame_mismatch" for warning in result.warnings)
+            signs = zip(_REASONS, (misfit[i], warned, turned[k]), strict=True)
+            reason = next((reason for reason, holds in signs if holds), None)
+            entries.append(_Entry(name, raw[k], true[i], admissible[i], result, reason))
+    matched = _table("Predictions in the crystal's axes", [e for e in entries if not e.set_apart])
+    apart = _table("Set apart: mismatched axes", [e for e in entries if e.set_apart])
+    counts = Counter(entry.set_apart for entry in entries)
+    reasons = [[reason, counts[reason]] for reason in _REASONS]
 
     def draw(left: Any, right: Any) -> None:
-        names = list(matched)
-        bars(left, names, {"": tables[0].column("Leaking")[:-1]})
+        shown = [row[0] for row in matched.rows[:-1]]
+        bars(left, shown, {"": matched.column("Break symmetry")[:-1]})
         left.set_xlabel("predictions that break the symmetry")
-        stages = {
-            "raw": "Unstable raw",
-            "symmetrized": "After symmetry",
-            "repaired": "After repair",
-        }
-        bars(right, names, {label: tables[0].column(c)[:-1] for label, c in stages.items()})
+        bars(right, shown, {label: matched.column(c)[:-1] for label, c in _STAGES.items()})
         right.set_xlabel("unstable predictions")
 
-    return Report(tables, draw, panels=2)
+    why = Table("Why they are set apart", ["First reason that holds", "Records"], reasons)
+    return Report([matched, apart, why], draw, panels=2)
 
 
-def _enforce(records: list[dict[str, Any]], tensors: list[Any]) -> list[Any]:
-    structures = [record["structure"] for record in records]
-    return crystals.results(structures, tensors, frame="ieee", detail="brief")
+def _table(title: str, entries: list[_Entry]) -> Table:
+    names = dict.fromkeys(entry.predictor for entry in entries)
+    groups = {name: [e for e in entries if e.predictor == name] for name in names}
+    groups["all"] = entries
+    return Table(title, _COLUMNS, [[name, *_row(of)] for name, of in groups.items() if of])
 
 
-def _table(title: str, entries: dict[str, list[Any]]) -> Table:
-    every = [entry for listed in entries.values() for entry in listed]
-    rows = [[name, *_row(listed)] for name, listed in {**entries, "all": every}.items() if listed]
-    return Table(title, _COLUMNS, rows)
-
-
-def _row(entries: list[Any]) -> list[Any]:
-    raw, true = (np.array([entry[k] for entry in entries], dtype=float) for k in (0, 1))
-    out = np.array([result.tensor for _, _, result in entries])
-    certificates = [result.certificate for _, _, result in entries]
+def _row(entries: list[_Entry]) -> list[Any]:
+    raw, true = np.array([e.raw for e in entries]), np.array([e.true for e in entries])
+    out = np.array([e.result.tensor for e in entries])
+    certificates = [e.result.certificate for e in entries]
     before = np.array([c.forbidden_fraction_before for c in certificates])
     error = energy(raw - true)
     gain = error - energy(out - true)
+    rises = gain < -_NOTICEABLE * energy(true)
     return [
         len(entries),
         np.sum(before > _NOTICEABLE),
@@ -81,6 +102,7 @@ def _row(entries: list[Any]) -> list[Any]:
         sum(not c.stability.stable_symmetrized for c in certificates),
         crystals.unstable(out).sum(),
         np.sum(gain > _NOTICEABLE * energy(true)),
-        np.sum(gain < -_NOTICEABLE * energy(true)),
+        rises.sum(),
+        np.sum(rises & [e.admissible for e in entries]),
         100 * gain.sum() / error.sum(),
     ]
