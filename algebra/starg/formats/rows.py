@@ -42,6 +42,10 @@ class Line(NamedTuple):
     def where(self) -> str:
         return f"tensor line {self.number}"
 
+    @property
+    def comment(self) -> str:
+        return "".join(_COMMENT.split(self.text, maxsplit=1)[1:])
+
 
 def split_lines(text: str, first: int = 1) -> list[Line]:
     """The lines of a text that starts on line ``first``, less blank ones and rules."""

@@ -64,10 +64,13 @@ _PLAIN = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹µÅ_", "-0123456789μÅ "
 # These are also an element, a space group, an author or part of one.
 _COMMON_WORDS = re.compile(r"pa|pascals?|bars?|psi|a\.u\.?|c/n")
 _INTRODUCED = re.compile(r"(?:[(\[/]|\bin|\bunits?(?: of)? ?[:=]?)[ ,;\t]*$")
-_AFTER_NUMBER = re.compile(r"(?<![a-z\d.])[\d.]+(?:e[+-]?\d+)? *$")
+_AFTER_NUMBER = re.compile(r"(?<![a-z\d.])(?<![a-z]-)[\d.]+(?:e[+-]?\d+)? *$")
 _SCALE = re.compile(r"\b(?:in|units?(?: of)? ?[:=]?|x|×) *[\d.]+ *$")
-_CONDITION = re.compile(r"(?:\bat|\bunder|@|\bp ?=|\bpressure\b[^,;]{0,12})[ (\[]*$")
-_BEFORE_VALUE = re.compile(r"[)\]]? *[=:]? *[+-]?\d[\d.,]*(?![\d.,]* ?[x×k])")
+_CONDITION = re.compile(r"(?:\bat|\bunder|@|\bp ?=|\bpressure(?: of| ?[=:])?) *$")
+_BEFORE_VALUE = re.compile(r"[)\]]? *[=:] *[+-]?\d")
+_OF_TENSOR = re.compile(r"ij|stiff|compli|elastic (?:c|moduli)|tensor|matri|constants|units")
+_OF_SCALAR = re.compile(r"(?:pressure|stress|modulus|hardness|compressibility)\b.{0,12}$")
+_CONTEXT = 40
 
 
 def stated_units(line: str, where: str) -> set[str]:
@@ -78,17 +81,18 @@ def stated_units(line: str, where: str) -> set[str]:
     """
     text = _SUPERSCRIPT.sub(r"^\g<0>", line.replace("**", "^")).translate(_PLAIN)
     text = " ".join(text.lower().replace("(kb)", "(kbar)").replace('"', "").split())
+    of_tensor = _OF_TENSOR.search(text)
     found = set()
     for match in _UNIT.finditer(text):
-        before, after = text[: match.start()], text[match.end() :]
+        before, after = text[: match.start()][-_CONTEXT:], text[match.end() :]
         power = match["power"] or match["negative"] or match["exponent"]
-        if _CONDITION.search(before):
+        if power and _CONDITION.search(before):
+            continue
+        if not of_tensor and (_OF_SCALAR.search(before) or _BEFORE_VALUE.match(after)):
             continue
         if not power and _SCALE.search(before):
             raise _unusable(where, line.strip())
         if not power and _AFTER_NUMBER.search(before) and not match["over"]:
-            continue
-        if _BEFORE_VALUE.match(after) and not re.search(r"[cs] ?ij|stiff|compli|elastic", before):
             continue
         bare = match[0] == match["unit"] and _COMMON_WORDS.fullmatch(match[0])
         if bare and not _INTRODUCED.search(before):

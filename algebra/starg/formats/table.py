@@ -11,8 +11,8 @@ from starg.formats.statements import describe, named_quantity, pair_labels
 from starg.formats.tensor_data import Shape, TensorData, arrange, wrong_shape
 from starg.formats.values import describe_shape, quote
 
-_LINES_ABOVE = 8
-_LINES_BELOW = 3
+_LINES_ABOVE = 60
+_LINES_BELOW = 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +33,7 @@ class Table:
         values, mirrored = arrange([x for row in numbers for x in row] if flat else numbers, shape)
         labels = " ".join(row.label.rstrip(":") for row in self.rows).lower()
         prose = [(line.where, line.text) for line in self.prose]
-        prose += [(row.where, row.text.partition("#")[2]) for row in self.rows]
+        prose += [(row.where, row.comment) for row in self.rows]
         self._check_labels(labels.split(), shape)
         return describe(TensorData(values, mirrored=mirrored), [*prose, ("the labels", labels)])
 
@@ -42,7 +42,7 @@ class Table:
         for axes in (labels, header):
             if sorted(axes) == ["x", "y", "z"] != axes:
                 raise InvalidTensor(f"the tensor is labelled {' '.join(axes)}; it must be x y z")
-        names = [word for word in header if is_name(word)]
+        names = [word for word in header if is_name(word) and word[-1].isdigit()]
         # C11 … C16 may head a matrix: they are its first row.
         if len(names) == shape[1] and len({name[:-1] for name in names}) > 1:
             raise InvalidTensor(
