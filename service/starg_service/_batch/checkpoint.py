@@ -1,0 +1,147 @@
+"""The files beside an output that let a job resume, and keep two jobs apart.
+
+``OUT.checkpoint`` is JSON Lines and only ever grows, so a kill can tear at most its last line.
+The first line describes the job; later ones say that the output was finished, or a plot drawn.
+"""
+
+import errno
+import fcntl
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from starg.errors import InvalidJSON
+from starg_service._batch.errors import Refused
+from starg_service._batch.journal import Journal
+from starg_service._batch.source import digest
+from starg_service._codec import dumps, loads
+
+VERSION = 1
+_FORMAT = "starg batch checkpoint"
+_OPENING = dumps({"format": _FORMAT})[:-1]
+_START_OVER = "pass --overwrite to start again, or choose another output"
+
+
+def side_files(output: Path) -> list[Path]:
+    """The checkpoint, the journal, and the output while it is being written."""
+    return [
+        output.with_name(f"{output.name}.{end}") for end in ("checkpoint", "partial", "writing")
+    ]
+
+
+class Checkpoint:
+    def __init__(self, output: Path, file: BinaryIO, overwrite: bool) -> None:
+        self._output, self._file, self._overwrite = output, file, overwrite
+        self._path, journal, self.scratch = side_files(output)
+        self.journal = Journal(journal)
+        self._state = self._read()
+
+    def begin(self, job: dict[str, Any]) -> dict[str, Any] | None:
+        """Start or resume a job; or return its summary, if the output is already its result."""
+        state = self._state
+        changes = _changes(state, job) if state else []
+        if state and not changes and not self._overwrite and self._output_is_finished():
+            self._tidy()
+            return dict(state["summary"])
+        resumable = bool(state) and self.journal.has_entries
+        if not self._overwrite:
+            if resumable and changes:
+                raise Refused(
+                    f"cannot resume {self._output}: {'; '.join(changes)}. "
+                    f"Run it as before, or {_START_OVER}"
+                )
+            for path in [self._output, *([] if state else [self.journal.path, self.scratch])]:
+                if os.path.lexists(path):
+                    since = f" (since it was written, {'; '.join(changes)})" if changes else ""
+                    raise Refused(f"{path} exists{since}; {_START_OVER}")
+        if changes or not resumable:
+            self._tidy()  # first, so that old answers never stand under the new description
+            self._file.truncate(0)
+            self._state = {"plots": state.get("plots", [])}
+            self._note({"format": _FORMAT, "version": VERSION, **job, **self._state})
+        return None
+
+    def finish(self, written: Path, summary: dict[str, Any]) -> None:
+        """Make a complete file the output."""
+        if os.path.lexists(self._output) and not self._overwrite:
+            raise Refused(f"{self._output} appeared meanwhile; move it away and run again")
+        self._note({"output_sha256": digest(written), "summary": summary})
+        written.replace(self._output)
+        self._tidy()
+
+    def check_plot(self, path: Path) -> None:
+        ours = str(path.resolve()) in self._state.get("plots", [])
+        if os.path.lexists(path) and not (ours or self._overwrite):
+            raise Refused(f"{path} exists; pass --overwrite to replace it, or choose another plot")
+
+    def claim_plot(self, path: Path) -> None:
+        if (name := str(path.resolve())) not in (plots := self._state.get("plots", [])):
+            self._note({"plots": [*plots, name]})
+
+    def _output_is_finished(self) -> bool:
+        known = self._state.get("output_sha256")
+        return bool(known) and self._output.exists() and digest(self._output) == known
+
+    def _tidy(self) -> None:
+        self.journal.path.unlink(missing_ok=True)
+        self.scratch.unlink(missing_ok=True)
+
+    def _note(self, fields: dict[str, Any]) -> None:
+        self._file.write(dumps(fields) + b"\n")
+        self._file.flush()
+        os.fsync(self._file)
+        self._state |= fields
+
+    def _read(self) -> dict[str, Any]:
+        self._file.seek(0)
+        if not _OPENING.startswith(self._file.read(len(_OPENING))):
+            raise Refused(f"{self._path} is not starg's checkpoint; move it away")
+        self._file.seek(0)
+        state, size = dict[str, Any](), 0
+        for line in self._file:
+            if not line.endswith(b"\n"):
+                break
+            try:
+                state |= loads(line)
+            except (InvalidJSON, TypeError, ValueError):
+                break
+            size += len(line)
+        if state.get("version", VERSION) == VERSION:
+            self._file.truncate(size)
+        return state
+
+
+@contextmanager
+def locked(output: Path, overwrite: bool) -> Iterator[Checkpoint]:
+    """The checkpoint, for this process alone. The lock ends with the process, however that ends."""
+    path = side_files(output)[0]
+    with path.open("a+b") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            # Some cluster file systems have no locks; the job is still worth running there.
+            if error.errno in (errno.EAGAIN, errno.EACCES):
+                raise Refused(f"another starg batch is writing {output}") from None
+        try:
+            yield Checkpoint(output, file, overwrite)
+        finally:
+            if not os.fstat(file.fileno()).st_size:
+                path.unlink(missing_ok=True)
+
+
+def _changes(before: dict[str, Any], job: dict[str, Any]) -> list[str]:
+    if before.get("version") != VERSION:
+        return [f"its checkpoint has format {before.get('version')!r:.20}, not {VERSION}"]
+    changes = []
+    if before.get("starg") != job["starg"]:
+        changes.append(f"starg has changed from {before.get('starg')} to {job['starg']}")
+    if before.get("input_sha256") != job["input_sha256"]:
+        changes.append("the input has changed")
+    flags = before.get("flags", {})
+    for name, value in job["flags"].items():
+        if flags.get(name) != value:
+            old, new = ("unset" if v in (None, []) else repr(v) for v in (flags.get(name), value))
+            changes.append(f"--{name.replace('_', '-')} has changed from {old} to {new}")
+    return changes

@@ -1,0 +1,106 @@
+"""Answer chunks on a Dask cluster. The files stay here, so it needs no shared disk."""
+
+import queue
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
+
+import starg
+from starg_service._batch.errors import Refused, Stopped, require
+from starg_service._batch.runners import Runner
+from starg_service._settings import Settings
+from starg_service._workers import Answers, Chunk, Worker
+
+Limits = tuple[tuple[str, Any], ...]
+
+_SENT = ("max_atoms", "symmetry_timeout", "max_record_bytes")
+_SENT_IF_SET = ("backend", "device")
+_RECOUNT_EVERY = 5  # s
+_RESUBMISSIONS = 3
+
+# In a Dask worker: its threads' idle processes, kept from one chunk to the next.
+_idle: dict[Limits, queue.LifoQueue[Worker]] = defaultdict(queue.LifoQueue)
+
+
+def answer_chunk(chunk: Chunk, limits: Limits, version: str) -> Answers:
+    """The task. A search that hangs or crashes takes a subprocess with it, not Dask's worker."""
+    if version != starg.__version__:
+        raise Refused(f"a Dask worker has starg {starg.__version__}, but this is {version}")
+    try:
+        worker = _idle[limits].get_nowait()
+    except queue.Empty:
+        worker = Worker(Settings(**dict(limits)))
+    try:
+        return worker.enforce(chunk)
+    finally:
+        _idle[limits].put(worker)
+
+
+def close_idle(limits: Limits) -> None:
+    with suppress(queue.Empty):
+        while True:
+            _idle[limits].get_nowait().close()
+
+
+@contextmanager
+def cluster_runner(
+    address: str, settings: Settings, tell: Callable[[str], None]
+) -> Iterator[Runner]:
+    distributed = require("distributed", "dask", "--scheduler")
+    names = (*_SENT, *(name for name in _SENT_IF_SET if name in settings.model_fields_set))
+    limits = tuple((name, getattr(settings, name)) for name in names)
+    try:
+        client = distributed.Client(address, set_as_default=False)
+    except ValueError as error:
+        raise Refused(f"--scheduler should look like tcp://host:8786: {error}") from None
+    except OSError as error:
+        raise Stopped(f"cannot reach the Dask scheduler: {error}") from None
+    threads, counted = 0, -float("inf")
+
+    def width() -> int:
+        nonlocal threads, counted
+        if time.monotonic() - counted > _RECOUNT_EVERY:
+            with _naming_faults():
+                threads, counted = sum(client.nthreads().values()), time.monotonic()
+            if not threads:
+                tell("The Dask cluster has no workers; waiting for one.")
+        return max(threads, 1)
+
+    def submit(chunk: Chunk, attempt: int = 0) -> Callable[[], Answers]:
+        with _naming_faults():
+            task = client.submit(
+                partial(answer_chunk, chunk, limits, starg.__version__), pure=False
+            )
+
+        def wait() -> Answers:
+            with _naming_faults():
+                try:
+                    return task.result()  # type: ignore[no-any-return]
+                except distributed.KilledWorker:  # no record can kill one, so it was bad luck
+                    if attempt == _RESUBMISSIONS:
+                        raise Stopped("Dask's workers keep dying; see their logs") from None
+            return submit(chunk, attempt + 1)()
+
+        return wait
+
+    with client:
+        try:
+            yield Runner(submit, width)
+        finally:
+            with suppress(Exception):  # the cluster may be why the job ends
+                client.run(close_idle, limits, on_error="ignore", callback_timeout=5)
+
+
+@contextmanager
+def _naming_faults() -> Iterator[None]:
+    try:
+        yield
+    except starg.StargError:
+        raise
+    except ImportError as error:
+        raise Refused(f"install starg on every Dask worker and the scheduler: {error}") from None
+    except Exception as error:
+        raise Stopped(f"the Dask cluster failed: {str(error) or type(error).__name__}") from None

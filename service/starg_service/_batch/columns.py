@@ -1,0 +1,178 @@
+"""Which column is what: a row → a record, and the cells that are carried through."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from starg.crystal.options import OPTION_NAMES
+from starg.errors import InvalidOption
+from starg.formats.values import quote, suggest
+from starg_service._batch import cells
+from starg_service._batch.errors import Refused
+
+_FIELDS = OPTION_NAMES | {"metadata"}
+_CONSTANT = re.compile(r"(?:[csed]|eps)_?[1-6][1-6]", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
+
+
+def folded(name: str) -> str:
+    return name.strip().casefold()
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The user's choice. A name may be a path into a nested cell, such as ``models.matten``."""
+
+    structure: str = "structure"
+    tensor: str | None = None
+    """By default ``tensor``, or else a column for each constant: C11, C12 and so on."""
+    id: str | None = None
+    carry: tuple[str, ...] = ()
+    """Copied to the output in any case, and never taken for an option."""
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        return {
+            "id": self.id or "id",
+            "structure": self.structure,
+            "tensor": self.tensor or "tensor",
+        }
+
+    def reads(self, name: str) -> bool:
+        """Whether a table's column of this name goes into the record."""
+        known = {*map(folded, self.chosen.values()), *_FIELDS}
+        return folded(name) in known or bool(not self.tensor and _CONSTANT.fullmatch(name))
+
+
+@dataclass(frozen=True)
+class _Roles:
+    paths: dict[str, list[str]]
+    """For each field of the record, its column and the keys within that cell."""
+    constants: list[str]
+    carried: list[str]
+    fault: str | None
+
+
+class Layout:
+    """Splits the rows of one input. A table's header is matched whatever its case."""
+
+    def __init__(self, columns: Columns, header: list[str] | None, delimiter: str | None) -> None:
+        self._columns, self._is_table, self._delimiter = columns, header is not None, delimiter
+        self._roles = lru_cache(maxsize=64)(self._assign)
+
+    def carried(self, names: Iterable[str]) -> list[str]:
+        return self._roles(tuple(names)).carried
+
+    def check(self, names: list[str]) -> None:
+        """Refuse an input in which every record would fail."""
+        roles, columns = self._roles(tuple(names)), self._columns
+        found = {*roles.paths, *(["tensor"] if roles.constants else [])}
+        for field, name in columns.chosen.items():
+            if field not in found and (field != "id" or columns.id):
+                raise Refused(
+                    f"there is no column {name!r}{suggest(name, names) or '.'} "
+                    f"Choose one with --{field}-column from: {listed(names)}"
+                )
+        if self._is_table:
+            for name in columns.carry:
+                if name not in names:
+                    raise Refused(f"--carry: there is no column {name!r}{suggest(name, names)}")
+            if roles.fault:
+                raise Refused(roles.fault)
+
+    def split(self, row: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The record's ``id`` and ``metadata``, and the carried cells. This cannot fail."""
+        roles = self._roles(tuple(row))
+        return self._pick(row, roles, ("id", "metadata")), {n: row[n] for n in roles.carried}
+
+    def content(self, row: Mapping[str, Any]) -> dict[str, Any]:
+        """The record's structure, tensor and options. Raises ``RecordError``."""
+        roles = self._roles(tuple(row))
+        if roles.fault:
+            raise InvalidOption(roles.fault)
+        fields = self._pick(row, roles, roles.paths.keys() - {"id", "metadata"})
+        if roles.constants:
+            given = {name: row[name] for name in roles.constants if not cells.is_empty(row[name])}
+            fields["tensor"] = cells.constants(given, self._delimiter) or None
+        return fields
+
+    def _pick(self, row: Mapping[str, Any], roles: _Roles, wanted: Collection[str]) -> dict[str, Any]:
+        fields = {}
+        for field, (column, *keys) in roles.paths.items():
+            if field not in wanted:
+                continue
+            value = row[column]
+            for key in keys:
+                value = cells.nested(value)
+                value = value.get(key) if isinstance(value, dict) else None
+            if self._is_table:
+                value = cells.typed(field, value)
+            if value is not None:
+                fields[field] = value
+        return fields
+
+    def _assign(self, names: tuple[str, ...]) -> _Roles:
+        columns = self._columns
+        paths = {f: path for f, name in columns.chosen.items() if (path := self._find(name, names))}
+        used = {path[0] for path in paths.values() if len(path) == 1}
+        constants, faults = [], []
+        for name in names:
+            if name in used:
+                continue
+            spelled = folded(name) if self._is_table else name
+            if "tensor" not in paths and not columns.tensor and _CONSTANT.fullmatch(name):
+                constants.append(name)
+            elif name in columns.carry:
+                continue
+            elif spelled in _FIELDS and spelled not in paths:
+                paths[spelled] = [name]
+                used.add(name)
+            elif option := _meant_option(name, columns.chosen["tensor"]):
+                faults.append(
+                    f"the column {quote(name)} looks like the option {option!r}; "
+                    f"rename it, or pass --carry {quote(name)} if it is only data"
+                )
+        used |= set(constants)
+        carried = [name for name in names if name not in used or name in columns.carry]
+        return _Roles(paths, constants, carried, faults[0] if faults else None)
+
+    def _find(self, name: str, names: tuple[str, ...]) -> list[str] | None:
+        for column, *keys in ([name], name.split(".")):
+            if column in names:
+                return [column, *keys]
+            alike = [other for other in names if folded(other) == folded(column)]
+            if self._is_table and len(alike) == 1:
+                return [*alike, *keys]
+        return None
+
+
+def listed(names: list[str], most: int = 30) -> str:
+    shown = ", ".join(n if n.isprintable() and len(n) < 40 else quote(n) for n in names[:most])
+    return shown + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def _meant_option(name: str, tensor: str) -> str | None:
+    """The option that a name is one slip away from: ``unit``, ``Sym-prec``, ``tensor_units``."""
+    if with_unit := _WITH_UNIT.fullmatch(name[:100]):
+        name = with_unit[1]
+    letters = _letters(name)
+    spellings = {letters, *(letters.removeprefix(_letters(p)) for p in (tensor, "tensor"))}
+    for option in sorted(OPTION_NAMES):
+        if any(_one_slip(spelling, _letters(option)) for spelling in spellings):
+            return option
+    return None
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name[:100].casefold())
+
+
+def _one_slip(a: str, b: str) -> bool:
+    """Whether they are equal but for one letter added, dropped, changed or swapped."""
+    same = next((i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), None)
+    if same is None:
+        return abs(len(a) - len(b)) <= 1
+    a, b = a[same:], b[same:]
+    return a[1:] in (b, b[1:]) or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])

@@ -1,0 +1,119 @@
+"""``starg batch``."""
+
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from starg_service._codec import dumps
+from starg_service.cli import _options
+
+_SOME_FAILED, _STOPPED, _INTERRUPTED = 1, 3, 130
+
+
+def _flag(panel: str, metavar: str, text: str, **more: Any) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel, **more)
+
+
+def batch(
+    source: Annotated[
+        Path, typer.Argument(metavar="IN", help="JSONL, JSON, CSV or Parquet; may be gzipped.")
+    ],
+    output: Annotated[
+        Path,
+        typer.Argument(metavar="OUT", help="*.jsonl, *.json, *.csv, *.tsv or *.parquet; or *.gz."),
+    ],
+    structure_column: Annotated[
+        str, _flag("Columns", "NAME", "The structures. A.B reaches into a nested column.")
+    ] = "structure",
+    tensor_column: Annotated[
+        str | None, _flag("Columns", "NAME", "The tensors (default: tensor, or C11, C12, …).")
+    ] = None,
+    id_column: Annotated[str | None, _flag("Columns", "NAME", "The ids (default: id).")] = None,
+    carry: Annotated[
+        list[str] | None,
+        _flag("Columns", "NAME", "Copy this column to OUT, and take it for no option. Repeatable."),
+    ] = None,
+    encoding: Annotated[
+        str | None, _flag("Columns", "NAME", "Of IN, if it is neither Unicode nor Latin-1.")
+    ] = None,
+    workers: Annotated[
+        int | None,
+        _flag("Where", "N", "Processes (default 1); with --url, requests (4).", min=1, max=1024),
+    ] = None,
+    scheduler: Annotated[
+        str | None, _flag("Where", "ADDRESS", "Run on the Dask cluster of this scheduler.")
+    ] = None,
+    url: Annotated[
+        str | None, _flag("Where", "ADDRESS", "Run through a service, with $STARG_API_KEY.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw a summary as PNG, SVG or PDF.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace OUT, or another job's partial work.")
+    ] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the summary as JSON on standard output.")
+    ] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="No progress or summary.")] = False,
+    kind: _options.Kind = None,
+    units: _options.Units = None,
+    notation: _options.Notation = None,
+    frame: _options.Frame = None,
+    cif_axes: _options.CifAxes = None,
+    symprec: _options.Symprec = None,
+    finder: _options.Finder = None,
+    magnetic: _options.Magnetic = None,
+    repair: _options.Repair = None,
+    floor: _options.Floor = None,
+    detail: _options.Detail = None,
+    strict: _options.Strict = None,
+) -> None:
+    """Correct every record of a file. After a kill, the same command resumes.
+
+    Exits with 0 if every record succeeded, 1 if OUT is complete but some failed, 2 if the job is
+    refused, and 3 if it stopped and can be resumed.
+    """
+    options = _options.record_options(locals())
+
+    from starg_service._batch.cluster import cluster_runner
+    from starg_service._batch.columns import Columns
+    from starg_service._batch.errors import Refused, Stopped
+    from starg_service._batch.job import Job, run
+    from starg_service._batch.report import Report
+    from starg_service._batch.runners import local_runner, service_runner
+    from starg_service._settings import read_settings
+    from starg_service._workers import WorkerFailure
+
+    settings, report = read_settings(workers=workers), Report(quiet)
+    if scheduler is not None:
+        if url is not None or workers:
+            raise Refused("--scheduler goes with neither --url nor --workers")
+        runner = cluster_runner(scheduler, settings, report.tell)
+    elif url is not None:
+        runner = service_runner(url, workers or 4)
+    else:
+        runner = local_runner(settings, settings.workers)
+    columns = Columns(structure_column, tensor_column, id_column, tuple(carry or ()))
+    job = Job(
+        source, output, columns, options, encoding, settings.max_record_bytes, plot, overwrite
+    )
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        summary = run(job, runner, report)
+    except PermissionError as error:
+        raise Refused(f"{error.filename or output}: {error.strerror}") from None
+    except (Stopped, WorkerFailure, OSError) as error:
+        print(f"starg: stopped: {error}\nThe same command resumes the job.", file=sys.stderr)
+        raise typer.Exit(_STOPPED) from None
+    except KeyboardInterrupt:
+        print("starg: interrupted. The same command resumes the job.", file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None
+    report.summary(summary, output)
+    if as_json:
+        print(dumps(summary).decode())
+    raise typer.Exit(_SOME_FAILED if summary["failed"] else 0)

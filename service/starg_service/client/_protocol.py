@@ -1,0 +1,219 @@
+"""What to send and how to read the answer, with no I/O, so that both clients share it.
+
+An exchange is a generator. It yields a request and is sent the response or the network's error,
+or it yields the seconds to wait.
+"""
+
+import gzip
+import os
+import random
+import time
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from email.utils import mktime_tz, parsedate_tz
+from typing import Any, TypeVar
+
+import httpx
+from pydantic import ValidationError
+
+from starg import Failure, Result, SymmetryReport, Verification, __version__
+from starg.crystal.options import parse_options
+from starg.crystal.pipeline import batch_entry
+from starg.crystal.results import Model, read_entry
+from starg.crystal.verification import claimed_options
+from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
+from starg_service._codec import dumps, loads
+from starg_service.client import _records
+from starg_service.client._errors import ServiceError, ServiceUnavailable, not_starg, refusal, shown
+
+T = TypeVar("T")
+M = TypeVar("M", bound=Model)
+Reply = httpx.Response | httpx.RequestError
+Exchange = Generator[httpx.Request | float, Any, T]
+Entry = dict[str, Any]
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+_TRY_AGAIN = (408, 429, 502, 503, 504)
+_LONGEST_BACKOFF = 30.0  # s
+_LONGEST_RETRY_AFTER = 600.0  # s; told to wait longer, the client gives up instead
+_CHUNK_BYTES = 8 * 2**20
+_WORTH_PACKING = 4096  # bytes
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """The exchanges of one client. Every route is a pure function, so any may be repeated."""
+
+    http: httpx.Client | httpx.AsyncClient
+    retries: int
+    backoff: float
+    chunk_size: int
+
+    def __post_init__(self) -> None:
+        if self.retries < 0 or not self.backoff >= 0 or self.chunk_size < 1:
+            raise InvalidOption("retries and backoff should be 0 or more, and chunk_size 1 or more")
+
+    def enforce(self, structure: object, tensor: object, options: Entry) -> Exchange[Result]:
+        return self._ask("enforce", _records.record(structure, tensor, options), Result)
+
+    def symmetry(self, structure: object, options: Entry) -> Exchange[SymmetryReport]:
+        fields = {"structure": _records.plain_structure(structure), **options}
+        return self._ask("symmetry", fields, SymmetryReport)
+
+    def verify(
+        self, structure: object, tensor: object, result: Result | Mapping[str, Any], options: Entry
+    ) -> Exchange[Verification]:
+        plain = result.to_dict() if isinstance(result, Result) else result
+        record = _records.record(structure, tensor, claimed_options(plain) | options)
+        return self._ask("verify", {"record": record, "result": plain}, Verification)
+
+    def enforce_many(
+        self,
+        structures: Iterable[object],
+        tensors: Iterable[object],
+        ids: Iterable[object] | None,
+        options: Entry,
+    ) -> Exchange[list[Result | Failure]]:
+        defaults = parse_options(options).model_dump(exclude_unset=True)
+        results: list[Result | Failure] = []
+        for chunk in self._chunks(_records.many_records(structures, tensors, ids)):
+            names, records = zip(*chunk, strict=True)
+            try:
+                entries = yield from self.entries(len(results), records, defaults)
+            except ServiceError as error:
+                error.completed = results
+                raise
+            for name, entry in zip(names, entries, strict=True):
+                results.append(read_entry(entry if name is None else entry | {"id": name}))
+        return results
+
+    def entries(
+        self, start: int, records: Sequence[bytes | RecordError], defaults: Mapping[str, Any]
+    ) -> Exchange[list[Entry]]:
+        """An entry for each record, numbered from ``start``. An error is not sent."""
+        lines = [record for record in records if isinstance(record, bytes)]
+        answers = iter((yield from self._batch(lines, defaults)) if lines else [])
+        return [
+            next(answers) | {"index": index}
+            if isinstance(record, bytes)
+            else batch_entry(index, None, record)
+            for index, record in enumerate(records, start)
+        ]
+
+    def _chunks(
+        self, records: Iterable[tuple[object, bytes | RecordError]]
+    ) -> Iterator[list[tuple[object, bytes | RecordError]]]:
+        chunk: list[tuple[object, bytes | RecordError]] = []
+        size = 0
+        for name, record in records:
+            chunk.append((name, record))
+            size += len(record) if isinstance(record, bytes) else 0
+            if len(chunk) == self.chunk_size or size >= _CHUNK_BYTES:
+                yield chunk
+                chunk, size = [], 0
+        if chunk:
+            yield chunk
+
+    def _batch(self, lines: list[bytes], defaults: Mapping[str, Any]) -> Exchange[list[Entry]]:
+        """A request over the service's limits is halved until it fits."""
+        query = {
+            name: value if isinstance(value, str) else dumps(value).decode()
+            for name, value in defaults.items()
+            if value is not None
+        }
+        request = self._request("enforce/batch", b"\n".join([*lines, b""]), "x-ndjson", query)
+        try:
+            response = yield from self._send(request, lines=len(lines))
+        except LimitExceeded as error:
+            if len(lines) == 1:
+                return [batch_entry(0, loads(lines[0]), error)]
+            first = yield from self._batch(lines[: len(lines) // 2], defaults)
+            return first + (yield from self._batch(lines[len(first) :], defaults))
+        entries = [_opened(response, line) for line in response.content.splitlines()]
+        for index, entry in enumerate(entries):
+            if entry.get("index") != index or not entry.keys() & {"certificate", "error"}:
+                raise not_starg(response, f"another line in the place of record {index}'s entry")
+        return entries
+
+    def _ask(self, route: str, fields: Mapping[str, Any], model: type[M]) -> Exchange[M]:
+        response = yield from self._send(self._request(route, _records.encode(fields), "json"))
+        try:
+            return model.from_dict(_opened(response, response.content))
+        except ValidationError as error:
+            raise not_starg(response, f"JSON that is no {model.__name__}") from error
+
+    def _request(
+        self, route: str, body: bytes, media: str, query: dict[str, str] | None = None
+    ) -> httpx.Request:
+        headers = {"Content-Type": f"application/{media}"}
+        if len(body) >= _WORTH_PACKING:
+            body, headers["Content-Encoding"] = gzip.compress(body, 1), "gzip"
+        return self.http.build_request(
+            "POST", f"v1/{route}", content=body, headers=headers, params=query
+        )
+
+    def _send(self, request: httpx.Request, lines: int | None = None) -> Exchange[httpx.Response]:
+        """A whole answer of status 200, with ``lines`` lines if that is given."""
+        attempts = 0
+        while True:
+            reply: Reply = yield request
+            attempts += 1
+            asked = 0.0
+            if isinstance(reply, httpx.RequestError):
+                cause = str(reply) or type(reply).__name__
+                fault = ServiceError(f"no answer from {shown(request.url)}: {cause}", "unreachable")
+            elif reply.status_code == 200:
+                if lines is None or len(reply.content.splitlines()) == lines:
+                    return reply
+                if "ndjson" not in reply.headers.get("content-type", ""):
+                    raise not_starg(reply, "something other than a line for each record")
+                fault = ServiceError("the service's answer was cut short", status=200)
+            else:
+                error = refusal(reply)
+                if reply.status_code not in _TRY_AGAIN or not isinstance(error, ServiceError):
+                    raise error
+                fault, asked = error, _retry_after(reply)
+            if attempts > self.retries or asked > _LONGEST_RETRY_AFTER:
+                note = f"; it asks for a wait of {asked:.0f} s" if asked else ""
+                message = f"{fault} (attempt {attempts} of {self.retries + 1}{note})"
+                raise ServiceUnavailable(message, fault.code, fault.status)
+            # The random part keeps clients that were refused together from returning together.
+            pause = min(self.backoff * 2.0 ** min(attempts - 1, 64), _LONGEST_BACKOFF)
+            yield max(asked, pause / 2) + random.uniform(0, pause / 2)
+
+
+def connection(url: str, api_key: str | None, timeout: float | None) -> dict[str, Any]:
+    """The arguments of an httpx client."""
+    try:
+        base = httpx.URL(url)
+    except httpx.InvalidURL:
+        base = httpx.URL()
+    if base.scheme not in ("http", "https") or not base.host or base.query:
+        raise InvalidOption(f"the service's address should look like {DEFAULT_URL}")
+    headers = {"User-Agent": f"starg/{__version__}"}
+    if key := (os.environ.get("STARG_API_KEY", "") if api_key is None else api_key).strip():
+        if not (key.isascii() and key.isprintable()):
+            raise InvalidOption("the API key should be printable ASCII")
+        headers["Authorization"] = f"Bearer {key}"
+    limits = httpx.Timeout(timeout, connect=min(timeout or 10, 10))
+    return {"base_url": base, "headers": headers, "timeout": limits}
+
+
+def _opened(response: httpx.Response, data: bytes) -> Entry:
+    try:
+        value = loads(data)
+    except InvalidJSON:
+        value = None
+    if not isinstance(value, dict):
+        raise not_starg(response, "something other than a JSON object")
+    return value
+
+
+def _retry_after(response: httpx.Response) -> float:
+    """The seconds that the service asks for, as a number or as a date; 0 if it does not say."""
+    text = response.headers.get("retry-after", "")
+    try:
+        date = parsedate_tz(text)
+        return max(0.0, mktime_tz(date) - time.time() if date else float(text))
+    except (ValueError, OverflowError):
+        return 0.0

@@ -1,0 +1,140 @@
+"""The library's arguments → the JSON of records."""
+
+import datetime
+import json
+import os
+import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import orjson
+
+from starg.crystal.record import as_source, sequence_of
+from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
+from starg.formats import Cell, decode, read_file, read_structure
+from starg.formats.named import is_name
+from starg.formats.species import read_species
+from starg.formats.statements import stated_notation
+from starg.formats.values import quote, unwrap
+
+_ANY_SIZE = 10**9  # the limit on atoms is the service's to set
+_ONLY_JSON_TYPES = orjson.OPT_PASSTHROUGH_DATACLASS | orjson.OPT_PASSTHROUGH_DATETIME
+_ERROR_OF = {"structure": InvalidStructure, "tensor": InvalidTensor}
+
+
+def encode(fields: Mapping[str, Any]) -> bytes:
+    """One line of JSON. A NaN stays NaN: as null it could pass for a value left out."""
+    members = []
+    for name, value in fields.items():
+        try:
+            members.append(orjson.dumps(name) + b":" + _dumps(value))
+        except (TypeError, ValueError, RecursionError) as error:
+            kind = _ERROR_OF.get(name, InvalidOption)
+            raise kind(f"{name} cannot be sent as JSON: {error}") from None
+    return b"{" + b",".join(members) + b"}"
+
+
+def record(structure: object, tensor: object, options: Mapping[str, Any]) -> dict[str, Any]:
+    return {"structure": plain_structure(structure), "tensor": _plain_tensor(tensor), **options}
+
+
+def many_records(
+    structures: Iterable[object], tensors: Iterable[object], ids: Iterable[object] | None
+) -> Iterator[tuple[object, bytes | RecordError]]:
+    """Each record's id, with its JSON or the reason that it has none."""
+    columns = {"structures": structures, "tensors": tensors} | ({} if ids is None else {"ids": ids})
+    lists = {name: sequence_of(name, values) for name, values in columns.items()}
+    if len({len(values) for values in lists.values()}) > 1:
+        counts = ", ".join(f"{len(values)} {name}" for name, values in lists.items())
+        raise InvalidOption(f"the lists should be equally long, but there are {counts}")
+    names = lists.get("ids", [None] * len(lists["tensors"]))
+    for structure, tensor, name in zip(lists["structures"], lists["tensors"], names, strict=True):
+        try:
+            yield name, encode(record(structure, tensor, {} if name is None else {"id": name}))
+        except RecordError as error:
+            yield name, error.with_traceback(None)
+
+
+def plain_structure(structure: object) -> object:
+    """A file's contents, or a live object as a mapping that reads as the same cell."""
+    source: Any = _contents(structure, InvalidStructure)
+    if source is None or isinstance(source, str | Mapping | list):
+        return source
+    cell = read_structure(source, max_atoms=_ANY_SIZE)
+    if _labels_say_all(cell):
+        return _as_mapping(cell)
+    return source.as_dict() if hasattr(source, "as_dict") else source.todict()
+
+
+def _labels_say_all(cell: Cell) -> bool:
+    """Not so for a mixture of charged or tagged species, whose label cannot be read back."""
+    try:
+        return read_species(cell.species, "species") == (cell.species, cell.disordered)
+    except InvalidStructure:
+        return False
+
+
+def _as_mapping(cell: Cell) -> dict[str, Any]:
+    lattice, coords = cell.lattice.tolist(), cell.frac_coords.tolist()
+    moments = None if cell.magmoms is None else cell.magmoms.tolist()
+    if cell.periodic:
+        plain = {"lattice": lattice, "species": cell.species, "frac_coords": coords}
+        return plain if moments is None else plain | {"magmoms": moments}
+    # The plain form cannot say that a direction is not periodic; pymatgen's can.
+    rows = zip(cell.species, coords, moments or [None] * len(coords), strict=True)
+    sites = [{"species": s, "abc": abc, "properties": {"magmom": m}} for s, abc, m in rows]
+    return {"lattice": {"matrix": lattice, "pbc": False}, "sites": sites}
+
+
+def _plain_tensor(tensor: object) -> object:
+    """Keeps what a tensor says of itself: pymatgen's class, and pandas' labels."""
+    source: Any = _contents(tensor, InvalidTensor)
+    if hasattr(source, "iloc"):
+        if source.ndim == 1 and any(map(is_name, source.index)):
+            return _named(source)
+        if stated_notation([" ".join(map(str, axis)) for axis in source.axes]):
+            return source.astype(object).to_csv(sep="\t")
+    return source.as_dict() if hasattr(source, "as_dict") else source
+
+
+def _named(series: Any) -> dict[str, Any]:
+    named = {str(name): value for name, value in series.items()}
+    if len(named) < len(series):
+        raise InvalidTensor("the tensor names a constant twice")
+    return named
+
+
+def _contents(value: object, error: type[RecordError]) -> object:
+    source = as_source(value)
+    if isinstance(source, bytes | bytearray):
+        return decode(bytes(source))
+    if not isinstance(source, os.PathLike):
+        return source
+    try:
+        return read_file(source)
+    except OSError as cause:
+        raise error(f"cannot read {os.fspath(source)!r}: {cause.strerror or cause}") from cause
+
+
+def _dumps(value: object) -> bytes:
+    try:
+        data = orjson.dumps(value, default=_plain, option=_ONLY_JSON_TYPES)
+    except TypeError:
+        data = b"null"
+    if b"null" not in data:
+        return data
+    return json.dumps(value, default=_plain, separators=(",", ":")).encode()
+
+
+def _plain(value: Any) -> object:
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if isinstance(value, os.PathLike | uuid.UUID):
+        return str(value)
+    if hasattr(value, "as_dict") and not hasattr(value, "tolist"):
+        return value.as_dict()
+    if (plain := unwrap(value)) is value:
+        raise TypeError(f"it holds {quote(value)}")
+    return plain

@@ -1,0 +1,104 @@
+"""The blocking client."""
+
+import time
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import httpx
+
+from starg import Failure, Result, SymmetryReport, Verification
+from starg_service.client._protocol import DEFAULT_URL, Exchange, Protocol, Reply, T, connection
+
+
+class Client:
+    """Calls a starg service. Threads may share one. Close it, or use it in a ``with`` block.
+
+    Args:
+        url: the service's address, with a path if a proxy serves it under one.
+        api_key: by default ``$STARG_API_KEY``, if that is set.
+        timeout: the seconds that the service may stay silent; None for no limit.
+        retries: how often a request is repeated after a network error, 408, 429, 502, 503 or 504.
+        backoff: the longest first pause in seconds. It doubles up to 30 s, and no pause is shorter
+            than the service's ``Retry-After``.
+        chunk_size: the most records in one request of :meth:`enforce_many`.
+        transport: an httpx transport, for certificates, a proxy or a test.
+    """
+
+    def __init__(
+        self,
+        url: str = DEFAULT_URL,
+        *,
+        api_key: str | None = None,
+        timeout: float | None = 300,
+        retries: int = 6,
+        backoff: float = 0.5,
+        chunk_size: int = 1000,
+        transport: httpx.BaseTransport | None = None,
+    ) -> None:
+        self._http = httpx.Client(transport=transport, **connection(url, api_key, timeout))
+        self._protocol = Protocol(self._http, retries, backoff, chunk_size)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the connections."""
+        self._http.close()
+
+    def enforce(self, structure: object, tensor: object, **options: Any) -> Result:
+        """As :func:`starg.enforce`: by default a (6, 6) Voigt stiffness in GPa.
+
+        A path is read here, and its contents are sent.
+
+        Raises:
+            RecordError: the record is bad; the subclass and its ``code`` name the cause.
+            ServiceError: the service gave no answer to it.
+        """
+        return run(self._http, self._protocol.enforce(structure, tensor, options))
+
+    def enforce_many(
+        self,
+        structures: Iterable[object],
+        tensors: Iterable[object],
+        *,
+        ids: Iterable[object] | None = None,
+        **options: Any,
+    ) -> list[Result | Failure]:
+        """As :func:`starg.enforce_many`: n structures, and n tensors such as (n, 6, 6) in GPa.
+
+        The list is in input order, with ``index`` from 0 to n − 1, however many requests it took.
+
+        Raises:
+            ServiceError: a request got no answer; ``completed`` holds the entries before it.
+        """
+        return run(self._http, self._protocol.enforce_many(structures, tensors, ids, options))
+
+    def verify(
+        self, structure: object, tensor: object, result: Result | Mapping[str, Any], **options: Any
+    ) -> Verification:
+        """As :func:`starg.verify`. An option that is not given is taken from the result."""
+        return run(self._http, self._protocol.verify(structure, tensor, result, options))
+
+    def symmetry(self, structure: object, **options: Any) -> SymmetryReport:
+        """As :func:`starg.find_symmetry`, with ``symprec`` in Å."""
+        return run(self._http, self._protocol.symmetry(structure, options))
+
+
+def run(http: httpx.Client, exchange: Exchange[T]) -> T:
+    """Carry an exchange through."""
+    reply: Reply | None = None
+    while True:
+        try:
+            step = exchange.send(reply)
+        except StopIteration as end:
+            return end.value  # type: ignore[no-any-return]
+        if not isinstance(step, httpx.Request):
+            time.sleep(step)
+            continue
+        try:
+            reply = http.send(step)
+        except httpx.RequestError as error:
+            reply = error
