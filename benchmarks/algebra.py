@@ -20,13 +20,15 @@ Tensor = NDArray[Any]
 RNG = np.random.default_rng(0)
 
 
-def best_times(*jobs: Callable[[], object], rounds: int) -> list[float]:
+def best_times(*jobs: Callable[[], object], rounds: int, calls: int = 1) -> list[float]:
+    """Seconds a call. A job too short for the clock is timed over several ``calls``."""
     best = [np.inf] * len(jobs)
     for _ in range(rounds):
         for i, job in enumerate(jobs):
             start = time.process_time()
-            job()
-            best[i] = min(best[i], time.process_time() - start)
+            for _ in range(calls):
+                job()
+            best[i] = min(best[i], (time.process_time() - start) / calls)
     return best
 
 
@@ -40,7 +42,7 @@ def regular(group: FiniteGroup, a: Tensor) -> Tensor:
 def report(what: str, ours: float, rival: float, least: float) -> bool:
     met = rival / ours >= least
     print(
-        f"{what:<40}{1e3 * ours:10.2f}{1e3 * rival:10.2f}{rival / ours:9.2f}×"
+        f"{what:<40}{1e3 * ours:10.3f}{1e3 * rival:10.3f}{rival / ours:9.2f}×"
         f"   ≥ {least:.3g}× {'met' if met else 'MISSED'}"
     )
     return met
@@ -76,7 +78,10 @@ def t_product(a: Tensor, b: Tensor) -> Tensor:
 def cyclic_product(side: int, order: int) -> bool:
     alg, (a, b) = StarG(cyclic(order)), RNG.normal(size=(2, side, side, order))
     np.testing.assert_allclose(alg.matmul(a, b), t_product(a, b), atol=1e-10)
-    ours, rival = best_times(lambda: alg.matmul(a, b), lambda: t_product(a, b), rounds=15)
+    calls = max(1, 200_000 // a.size)
+    ours, rival = best_times(
+        lambda: alg.matmul(a, b), lambda: t_product(a, b), rounds=15, calls=calls
+    )
     return report(f"Z{order}, product {side}×{side}, against NumPy", ours, rival, 1 / 1.5)
 
 
@@ -107,6 +112,7 @@ def main() -> int:
     met += [
         cyclic_product(*case) for case in ((256, 24), (64, 64), (32, 1024), (8, 4096), (16, 16))
     ]
+    cyclic_product(4, 8)  # shows the fixed cost of checking operands; not part of the exit status
     space_group_scaling("Fd-3m")
     return 0 if all(met) else 1
 

@@ -20,6 +20,7 @@ def wigner(j: float | Fraction | str, elements: ArrayLike) -> NDArray[np.complex
     ``elements`` are SU(2) matrices (..., 2, 2) or, for integer j, rotations (..., 3, 3). For the
     active rotation Rz(α) Ry(β) Rz(γ), the entry (m′, m) is exp(−i m′α) dʲ(β) exp(−i mγ).
 
+    >>> import numpy as np
     >>> from starg.groups import su2
     >>> u = su2(1).element(0.1, 0.2, 0.3)
     >>> bool(np.allclose(wigner(1 / 2, u), u))

@@ -13,14 +13,18 @@ from starg.errors import AlgebraError
 Array: TypeAlias = Any
 """A NumPy, PyTorch, CuPy or other array-API array."""
 
+_NUMPY_FLOATS = frozenset(map(np.dtype, ("float64", "float32", "complex128", "complex64")))
+
 
 def namespace(x: Array) -> Any:
     """The array library of ``x``. NumPy 2 follows the standard as it is, and imports at once."""
-    return np if isinstance(x, np.ndarray | np.generic) else array_namespace(x)
+    return np if isinstance(x, (np.ndarray, np.generic)) else array_namespace(x)
 
 
 def floating(x: object) -> Array:
     """``x`` as a single or double precision array; integers and nested lists become float64."""
+    if type(x) is np.ndarray and x.dtype in _NUMPY_FLOATS:
+        return x
     array: Array = x
     if not is_array_api_obj(array):
         try:
@@ -43,7 +47,7 @@ def floating(x: object) -> Array:
 
 def is_complex(x: Array) -> bool:
     xp = namespace(x)
-    return x.dtype in (xp.complex128, xp.complex64)
+    return x.dtype.kind == "c" if xp is np else x.dtype in (xp.complex128, xp.complex64)
 
 
 def dtype_like(x: Array, *, complex_: bool) -> Any:
@@ -116,10 +120,12 @@ def alike(*arrays: Array) -> list[Array]:
     """The arrays in their common dtype. They must share a library and a device."""
     xp, first = namespace(arrays[0]), arrays[0]
     for other in arrays[1:]:
-        if namespace(other) is not xp or device(other) != device(first):
+        if namespace(other) is not xp or (xp is not np and device(other) != device(first)):
             places = (f"{type(x).__module__.split('.')[0]} on {device(x)}" for x in (first, other))
             raise AlgebraError(f"arrays must share a library and a device: {', '.join(places)}")
-    dtype = xp.result_type(*{x.dtype for x in arrays})
+    if len(dtypes := {x.dtype for x in arrays}) == 1:
+        return list(arrays)
+    dtype = xp.result_type(*dtypes)
     return [xp.astype(x, dtype, copy=False) for x in arrays]
 
 

@@ -23,6 +23,8 @@ def flatten(group: Group, given: Array) -> Array:
         raise ShapeMismatch(f"a tensor over {group} has shape {wanted}, not {shape}")
     if 0 in shape:
         raise ShapeMismatch(f"the tensor is empty: its shape is {shape}")
+    if len(tube) == 1:
+        return tensor
     return namespace(tensor).reshape(tensor, (*shape[: -len(tube)], group.size))
 
 
