@@ -1,6 +1,7 @@
 """A table's cell → the value of a record's field."""
 
 import ast
+import json
 import re
 import warnings
 from collections.abc import Mapping
@@ -51,7 +52,7 @@ def nested(value: Any) -> Any:
             return value
     try:
         with warnings.catch_warnings(action="ignore"):
-            return ast.literal_eval(value.strip())
+            return json.loads(json.dumps(ast.literal_eval(value.strip())))
     except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
         return value
 

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import starg
-from starg_service._batch.errors import Refused, Stopped, require
+from starg_service._batch.errors import Refused, Stopped
 from starg_service._batch.runners import Runner
 from starg_service._settings import Settings
 from starg_service._workers import Answers, Chunk, Worker
@@ -49,7 +49,8 @@ def close_idle(limits: Limits) -> None:
 def cluster_runner(
     address: str, settings: Settings, tell: Callable[[str], None]
 ) -> Iterator[Runner]:
-    distributed = require("distributed", "dask", "--scheduler")
+    import distributed
+
     names = (*_SENT, *(name for name in _SENT_IF_SET if name in settings.model_fields_set))
     limits = tuple((name, getattr(settings, name)) for name in names)
     try:

@@ -13,6 +13,7 @@ from starg_service._batch import cells
 from starg_service._batch.errors import Refused
 
 _FIELDS = OPTION_NAMES | {"metadata"}
+_CONVENTIONS = ("units", "notation", "frame")
 _CONSTANT = re.compile(r"(?:[csed]|eps)_?[1-6][1-6]", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 
@@ -65,19 +66,27 @@ class Layout:
     def carried(self, names: Iterable[str]) -> list[str]:
         return self._roles(tuple(names)).carried
 
-    def check(self, names: list[str]) -> None:
-        """Refuse an input in which every record would fail."""
+    def check(self, names: list[str], sample: Iterable[Mapping[str, Any]]) -> None:
+        """Refuse an input in which every record would fail. ``sample`` is its first rows."""
         roles, columns = self._roles(tuple(names)), self._columns
         found = {*roles.paths, *(["tensor"] if roles.constants else [])}
         for field, name in columns.chosen.items():
             if field not in found and (field != "id" or columns.id):
-                raise Refused(
-                    f"there is no column {name!r}{suggest(name, names) or '.'} "
-                    f"Choose one with --{field}-column from: {listed(names)}"
-                )
+                raise _no_column(field, name, names)
+        unseen = {field: path for field, path in roles.paths.items() if len(path) > 1}
+        row: Mapping[str, Any] = {}
+        for row in sample:
+            for field, path in list(unseen.items()):
+                if path[-1] in _holder(row, path):
+                    del unseen[field]
+            if not unseen:
+                break
+        for field, (*outer, _) in unseen.items() if row else ():
+            inner = [".".join([*outer, key]) for key in _holder(row, unseen[field])]
+            raise _no_column(field, columns.chosen[field], inner + names)
         if self._is_table:
             for name in columns.carry:
-                if name not in names:
+                if name not in names and name.partition(".")[0] not in names:
                     raise Refused(f"--carry: there is no column {name!r}{suggest(name, names)}")
             if roles.fault:
                 raise Refused(roles.fault)
@@ -93,20 +102,34 @@ class Layout:
         if roles.fault:
             raise InvalidOption(roles.fault)
         fields = self._pick(row, roles, roles.paths.keys() - {"id", "metadata"})
+        if len(path := roles.paths.get("tensor", [])) > 1:
+            fields |= self._beside_tensor(row, path)
         if roles.constants:
             given = {name: row[name] for name in roles.constants if not cells.is_empty(row[name])}
             fields["tensor"] = cells.constants(given, self._delimiter) or None
         return fields
 
-    def _pick(self, row: Mapping[str, Any], roles: _Roles, wanted: Collection[str]) -> dict[str, Any]:
+    def _beside_tensor(self, row: Mapping[str, Any], path: list[str]) -> dict[str, Any]:
+        """A nested tensor's own units, notation and frame, which must not be passed over."""
         fields = {}
-        for field, (column, *keys) in roles.paths.items():
+        for key, value in _holder(row, path).items():
+            name = ".".join([*path[:-1], key])
+            if key == path[-1] or name in self._columns.carry or cells.is_empty(value):
+                continue
+            if key in _CONVENTIONS:
+                fields[key] = value
+            elif (option := _meant_option(key, path[-1])) in _CONVENTIONS:
+                raise InvalidOption(_mistyped(name, option))
+        return fields
+
+    def _pick(
+        self, row: Mapping[str, Any], roles: _Roles, wanted: Collection[str]
+    ) -> dict[str, Any]:
+        fields = {}
+        for field, path in roles.paths.items():
             if field not in wanted:
                 continue
-            value = row[column]
-            for key in keys:
-                value = cells.nested(value)
-                value = value.get(key) if isinstance(value, dict) else None
+            value = _holder(row, path).get(path[-1])
             if self._is_table:
                 value = cells.typed(field, value)
             if value is not None:
@@ -130,10 +153,7 @@ class Layout:
                 paths[spelled] = [name]
                 used.add(name)
             elif option := _meant_option(name, columns.chosen["tensor"]):
-                faults.append(
-                    f"the column {quote(name)} looks like the option {option!r}; "
-                    f"rename it, or pass --carry {quote(name)} if it is only data"
-                )
+                faults.append(_mistyped(name, option))
         used |= set(constants)
         carried = [name for name in names if name not in used or name in columns.carry]
         return _Roles(paths, constants, carried, faults[0] if faults else None)
@@ -149,10 +169,33 @@ class Layout:
 
 
 def listed(names: list[str], most: int = 30) -> str:
-    shown = ", ".join(n if n.isprintable() and len(n) < 40 else quote(n) for n in names[:most])
+    shown = ", ".join(n if n.isprintable() and len(n) < 100 else quote(n) for n in names[:most])
     return shown + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
+def _holder(row: Mapping[str, Any], path: list[str]) -> Mapping[str, Any]:
+    """The object that holds the last key of a path; empty if there is none."""
+    for key in path[:-1]:
+        inner = cells.nested(row.get(key))
+        row = inner if isinstance(inner, dict) else {}
+    return row
+
+
+def _no_column(field: str, name: str, names: list[str]) -> Refused:
+    # No "did you mean": the nearest name may well hold the same tensor in other axes.
+    return Refused(
+        f"there is no column {name!r}; choose one with --{field}-column from: {listed(names)}"
+    )
+
+
+def _mistyped(name: str, option: str | None) -> str:
+    return (
+        f"the column {quote(name)} looks like the option {option!r}; "
+        f"rename it, or pass --carry {quote(name)} if it is only data"
+    )
+
+
+@lru_cache(maxsize=1024)
 def _meant_option(name: str, tensor: str) -> str | None:
     """The option that a name is one slip away from: ``unit``, ``Sym-prec``, ``tensor_units``."""
     if with_unit := _WITH_UNIT.fullmatch(name[:100]):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from starg.crystal.pipeline import batch_entry
-from starg.errors import RecordError
+from starg.errors import InvalidJSON, RecordError
 from starg_service._batch.columns import Layout
 from starg_service._batch.rows import Broken, Row
 from starg_service._batch.runners import Runner
@@ -28,7 +28,8 @@ class _Parcel:
 
     start: int
     records: list[bytes | RecordError] = field(default_factory=list)
-    labels: list[dict[str, Any]] = field(default_factory=list)
+    refusals: dict[int, bytes] = field(default_factory=dict)
+    """By index, the entries of records that are not sent: only this side knows their ids."""
     carried: list[bytes] = field(default_factory=list)
     size: int = 0
 
@@ -53,7 +54,10 @@ class Flow:
     def _parcels(self, rows: Iterable[Row], start: int) -> Iterator[_Parcel]:
         parcel = _Parcel(start)
         for row in rows:
-            self._add(parcel, row)
+            try:
+                self._add(parcel, row)
+            except RecursionError:
+                self._add(parcel, Broken(InvalidJSON("the record is nested too deeply")))
             if len(parcel.records) == _CHUNK_RECORDS or parcel.size >= _CHUNK_BYTES:
                 yield parcel
                 parcel = _Parcel(parcel.start + len(parcel.records))
@@ -63,6 +67,7 @@ class Flow:
     def _add(self, parcel: _Parcel, row: Row) -> None:
         cells = cells_of(row)
         labels, carried = self.layout.split(cells.cells if isinstance(cells, Broken) else cells)
+        own = carried_json(carried, self.reserved)
         record: bytes | RecordError
         try:
             if isinstance(cells, Broken):
@@ -73,18 +78,18 @@ class Flow:
             parcel.size += len(record)
         except RecordError as error:
             record = type(error)(str(error))  # without the frames, which hold the whole row
+            index = parcel.start + len(parcel.records)
+            parcel.refusals[index] = dumps(batch_entry(index, labels, record))
+            parcel.size += len(parcel.refusals[index])
         parcel.records.append(record)
-        parcel.labels.append(labels)
-        parcel.carried.append(carried_json(carried, self.reserved))
-        parcel.size += len(parcel.carried[-1])
+        parcel.carried.append(own)
+        parcel.size += len(own)
 
 
 def _joined(parcel: _Parcel, wait: Callable[[], Answers]) -> Answers:
-    answers = wait()
-    lines = []
-    parts = zip(answers.lines, parcel.records, parcel.labels, parcel.carried, strict=True)
-    for index, (line, record, labels, carried) in enumerate(parts, parcel.start):
-        if isinstance(record, RecordError):  # only this side knows its id
-            line = dumps(batch_entry(index, labels, record))
+    answers, lines = wait(), []
+    pairs = zip(answers.lines, parcel.carried, strict=True)
+    for index, (answer, carried) in enumerate(pairs, parcel.start):
+        line = parcel.refusals.get(index, answer)
         lines.append(line[:-1] + b"," + carried[1:] if carried != b"{}" else line)
     return Answers(lines, answers.tally)

@@ -19,7 +19,9 @@ BATCH_ROWS = 256
 
 def arrow() -> tuple[Any, Any]:
     """pyarrow and its Parquet module."""
-    return require("pyarrow", "parquet", "Parquet"), require("pyarrow.parquet", "parquet", "Parquet")
+    return require("pyarrow", "parquet", "Parquet"), require(
+        "pyarrow.parquet", "parquet", "Parquet"
+    )
 
 
 @contextmanager
@@ -57,7 +59,11 @@ def parquet_rows(parquet: Any) -> Rows:
 
 def _rows(parquet: Any, header: list[str]) -> Iterator[Row]:
     for batch in batches(parquet):
-        for cells in zip(*map(_values, batch.columns), strict=True):
+        try:
+            columns = [_values(column) for column in batch.columns]
+        except (ValueError, OverflowError) as error:
+            raise Refused(f"a value cannot be read: {error}") from None
+        for cells in zip(*columns, strict=True):
             yield dict(zip(header, cells, strict=True))
 
 

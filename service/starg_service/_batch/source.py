@@ -19,7 +19,7 @@ from starg_service._batch.text import open_bytes, open_text
 _SUFFIXES = {"jsonl": "jsonl", "ndjson": "jsonl", "json": "json", "csv": "csv", "tsv": "tsv"}
 _SUFFIXES |= {"parquet": "parquet", "pq": "parquet"}
 ROW_LIMIT = 64 * 2**20  # characters, carried columns included
-_SAMPLE = 1000  # rows of JSON in which the columns are looked for
+_SAMPLE = 1000  # rows in which the columns are looked for
 
 
 def named_format(path: Path) -> str | None:
@@ -34,6 +34,10 @@ def digest(path: Path) -> str:
 
 def cells_of(row: Row) -> dict[str, Any] | Broken:
     return parse_line(row) if isinstance(row, Line) else row
+
+
+def _sample(table: Rows) -> Iterator[dict[str, Any]]:
+    return (row for row in map(cells_of, islice(table.rows, _SAMPLE)) if isinstance(row, dict))
 
 
 @dataclass(frozen=True)
@@ -77,15 +81,15 @@ class Source:
         """Read to the end, so that a damaged file or a wrong column is refused before any work."""
         try:
             with self.open() as table:
-                total, names = 0, dict.fromkeys(table.header or ())
-                if table.header is None:
-                    for row in map(cells_of, islice(table.rows, _SAMPLE)):
-                        total += 1
-                        names |= dict.fromkeys(() if isinstance(row, Broken) else row)
+                names = dict.fromkeys(table.header or ())
+                for row in _sample(table) if table.header is None else ():
+                    names |= dict.fromkeys(row)
                 layout = Layout(self.columns, table.header, table.delimiter)
+            with self.open() as table:
                 if names:
-                    layout.check(list(names))
-                return Survey(total + sum(1 for _ in table.rows), layout, list(names))
+                    layout.check(list(names), _sample(table))
+            with self.open() as table:
+                return Survey(sum(1 for _ in table.rows), layout, list(names))
         except Refused as error:
             raise Refused(f"{self.path}: {error}") from None
 

@@ -81,7 +81,7 @@ def batch(
 
     from starg_service._batch.cluster import cluster_runner
     from starg_service._batch.columns import Columns
-    from starg_service._batch.errors import Refused, Stopped
+    from starg_service._batch.errors import Refused, Stopped, require
     from starg_service._batch.job import Job, run
     from starg_service._batch.report import Report
     from starg_service._batch.runners import local_runner, service_runner
@@ -92,6 +92,7 @@ def batch(
     if scheduler is not None:
         if url is not None or workers:
             raise Refused("--scheduler goes with neither --url nor --workers")
+        require("distributed", "dask", "--scheduler")
         runner = cluster_runner(scheduler, settings, report.tell)
     elif url is not None:
         runner = service_runner(url, workers or 4)

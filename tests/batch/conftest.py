@@ -1,0 +1,50 @@
+import signal
+import sys
+from contextlib import nullcontext
+from types import SimpleNamespace
+
+import pytest
+
+from starg_service._batch import runners
+from starg_service._settings import Settings
+from starg_service._workers import Worker
+from starg_service.cli import main
+
+
+@pytest.fixture(scope="session")
+def shared_worker():
+    with Worker(Settings()) as worker:
+        yield worker
+
+
+@pytest.fixture
+def batch(shared_worker, monkeypatch, capsys, tmp_path):
+    """Runs the command in this process and in ``tmp_path``. One real worker serves every test.
+
+    ``batch.asked`` lists the records that were sent to it, and ``batch.before`` is called with
+    each chunk.
+    """
+
+    def submit(chunk):
+        def wait():
+            run.before(chunk)
+            run.asked.extend(range(chunk.start, chunk.start + len(chunk.records)))
+            return shared_worker.enforce(chunk)
+
+        return wait
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["starg", "batch", *map(str, arguments)])
+        run.asked = []
+        with pytest.raises(SystemExit) as end:
+            main()
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=end.value.code, out=out, err=err)
+
+    run.before = lambda chunk: None
+    runner = runners.Runner(submit, lambda: 1)
+    monkeypatch.setattr(runners, "local_runner", lambda *_: nullcontext(runner))
+    monkeypatch.chdir(tmp_path)
+    handler = signal.getsignal(signal.SIGTERM)
+    yield run
+    signal.signal(signal.SIGTERM, handler)
