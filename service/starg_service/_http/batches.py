@@ -120,7 +120,9 @@ async def _in_order(
                 window.append(asyncio.create_task(service.pool.enforce(chunk)))
             if not window:
                 return
-            answers = await window.popleft()
+            # Awaiting the task itself would cancel it first, and so let the next chunk begin.
+            await asyncio.wait([window[0]])
+            answers = window.popleft().result()
             tally.add(answers.tally)
             service.metrics.count_records(answers.tally)
             yield answers.lines

@@ -9,7 +9,6 @@ from pydantic.json_schema import models_json_schema
 
 from starg import Result, SymmetryReport, Verification
 from starg.crystal.options import Options
-from starg_service._codec import dumps
 from starg_service._http import schemas
 from starg_service._http.batches import NDJSON
 from starg_service._http.problems import PROBLEM_JSON
@@ -56,8 +55,7 @@ def operation(body: type[BaseModel], answer: type[BaseModel]) -> dict[str, Any]:
 
 def batch_operation() -> dict[str, Any]:
     route = operation(schemas.BatchRequest, schemas.BatchResponse)
-    example = dumps(schemas.EXAMPLE).decode() + "\n"
-    route["openapi_extra"]["requestBody"]["content"][NDJSON] = {"example": example}
+    route["openapi_extra"]["requestBody"]["content"][NDJSON] = {}
     route["responses"][200]["content"][NDJSON] = {}
     route["openapi_extra"]["parameters"] = [
         {"name": name, "in": "query", "description": field["description"], "schema": _scalar(field)}

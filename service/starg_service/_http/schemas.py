@@ -12,7 +12,7 @@ _CSCL: dict[str, Any] = {
     "species": ["Cs", "Cl"],
     "frac_coords": [[0, 0, 0], [0.5, 0.5, 0.5]],
 }
-EXAMPLE: dict[str, Any] = {
+_RECORD: dict[str, Any] = {
     "id": "CsCl",
     "structure": _CSCL,
     "tensor": [
@@ -55,7 +55,7 @@ class _Subject(_Body):
 class Record(Options, _Subject):
     """A crystal and its predicted tensor. An unknown field is refused."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
+    model_config = ConfigDict(json_schema_extra={"examples": [_RECORD]})
 
     tensor: list[list[float]] | list[Any] | dict[str, Any] | str
     """6×6; 3×3×3×3; 36 or 21 numbers; a triangle; {"C11": …}; a pymatgen tensor; or text."""
@@ -79,7 +79,7 @@ class BatchRequest(_Body):
     """Records, and the options of those that do not give their own."""
 
     model_config = ConfigDict(
-        json_schema_extra={"examples": [{"items": [EXAMPLE], "defaults": {"detail": "brief"}}]}
+        json_schema_extra={"examples": [{"items": [_RECORD], "defaults": {"detail": "brief"}}]}
     )
 
     items: list[Record | Any]

@@ -39,7 +39,7 @@ def open_envelope(body: bytes, max_records: int) -> Envelope:
         if name in seen:
             raise InvalidJSON(f"the field {name!r} is given twice")
         seen.add(name)
-        if name in ("structure", "tensor"):
+        if name in ("structure", "tensor", "id", "metadata"):
             raise InvalidOption(f"the body is a record, but {_SHAPE}; {_NDJSON}")
         refuse_unknown([name], ("items", "defaults"))
         if name == "items":

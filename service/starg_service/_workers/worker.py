@@ -20,6 +20,7 @@ from starg_service._workers.messages import Answers, Cancelled, Chunk, Progress,
 _POLL = 0.05  # s
 _CANCEL_GRACE = 0.5  # s for a cancelled job to stop by itself, which saves a restart
 _PATIENCE = 120  # s for anything but a search: starting, parsing, writing
+_ATTEMPTS = 3  # at starting, since a process can be killed from outside meanwhile
 _MAIN = "from starg_service._workers.child import main; main()"
 _SHARED = {"backend", "device", "max_atoms", "max_record_bytes", "symmetry_timeout"}
 # The matrices are tiny, so threads only get in the way of the other workers.
@@ -61,15 +62,18 @@ class Worker:
         if self.ready:
             return
         self.restarts += self._process is not None
-        self.close()
-        try:
-            self._spawn()
-            self._connection.send({name: getattr(self._settings, name) for name in _SHARED})
-            if not self._connection.poll(_PATIENCE):
-                raise TimeoutError("it did not answer")
-            refused = self._connection.recv()
-        except (EOFError, OSError) as error:
-            refused = WorkerFailure(f"a worker process could not start: {error or 'it exited'}")
+        for _ in range(_ATTEMPTS):
+            self.close()
+            try:
+                self._spawn()
+                self._connection.send({name: getattr(self._settings, name) for name in _SHARED})
+                if not self._connection.poll(_PATIENCE):
+                    raise TimeoutError("it did not answer")
+                refused = self._connection.recv()
+                break
+            except (EOFError, OSError) as error:
+                cause = str(error) or "it exited"
+                refused = WorkerFailure(f"a worker process could not start: {cause}")
         if refused is not None:
             self.close()
             raise refused
