@@ -2,8 +2,8 @@
 
 Run ``OMP_NUM_THREADS=1 python benchmarks/layer.py DATA_DIRECTORY``. Rivals are timed in turn, in
 CPU time, and the best of several rounds counts. Every round starts with the symmetry caches of
-both sides empty. starg reads plain lists and returns typed results with brief certificates;
-pymatgen gets its objects ready made.
+both sides empty; the very first also builds starg's tables of the point groups. starg reads
+plain lists and returns typed results with brief certificates; pymatgen gets its objects ready made.
 """
 
 import argparse
@@ -81,14 +81,22 @@ def against_pymatgen(records: Records, symprec: float, rounds: int) -> list[bool
     rival, default, fast = (1e3 * min(own) / len(records) for own in times)
     print(f"\n{len(records)} de Jong crystals, symprec {symprec}")
     print(f"  {'pymatgen fit_to_structure':<34}{rival:.3f} ms a crystal")
-    return [
+    met = [
         report(what, f"{ms:.3f} ms, {rival / ms:.2f}× as fast", f"≥ {least}×", rival / ms >= least)
         for what, ms, least in (("default finder", default, 1.5), ('finder="fast"', fast, 7))
     ]
+    first = ", ".join(f"{times[0][0] / own[0]:.2f}×" for own in times[1:])
+    print(f"  {'the two in the first round alone':<34}{first}")
+    ours("fast")
+    start = time.process_time()
+    ours("fast")
+    overhead = 1e3 * (time.process_time() - start) / len(records)
+    print(f"  {'starg with every search cached':<34}{overhead:.3f} ms")
+    return met
 
 
 def against_eigh(records: Records, rounds: int) -> list[bool]:
-    """Noisy tensors of different crystals, in no order; about a fifth need repair."""
+    """Noisy tensors of different crystals, in no order."""
     rng = np.random.default_rng(0)
     chosen = rng.integers(len(records), size=STACK)
     layer = starg.PhysicalityLayer.from_structures([record["structure"] for record in records])

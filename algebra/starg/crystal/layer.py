@@ -97,7 +97,10 @@ class PhysicalityLayer:
 
     def _apply(self, tensors: Any, floor: float | None) -> Any:
         if not is_array_api_obj(tensors):
-            tensors = np.asarray(tensors)
+            try:
+                tensors = np.asarray(tensors)
+            except (ValueError, RuntimeError, TypeError) as error:
+                raise InvalidTensor(f"tensors are ragged, or no one array: {error}") from error
         xp = array_namespace(tensors)
         self._check(tensors)
         if xp.isdtype(tensors.dtype, "integral"):

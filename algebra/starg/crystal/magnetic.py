@@ -17,9 +17,7 @@ from starg.formats import Cell
 MOMENT_TOLERANCE = 0.05  # μB
 
 # Three orbits of points in general position have exactly the symmetry that generated them.
-_GENERAL_POINTS = np.array(
-    [[0.0731, 0.1877, 0.3119], [0.4217, 0.0593, 0.2341], [0.1493, 0.3613, 0.0877]]
-)
+_GENERAL_POINTS = np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]]) % 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,10 +67,25 @@ def search_magnetic(cell: Cell, moments: Array, symprec: float) -> Found:
     rotations = reduced.rotations
     metric = (rotations.mT @ reduced.lattice @ reduced.lattice.T @ rotations).mean(axis=0)
     handedness = np.sign(np.linalg.det(reduced.lattice))
-    orbits = (_GENERAL_POINTS @ rotations.mT + reduced.translations[:, None]).reshape(-1, 3)
+    translations = _exact_translations(rotations, reduced.translations)
+    orbits = (_GENERAL_POINTS @ rotations.mT + translations[:, None]).reshape(-1, 3)
     types = np.tile(np.arange(len(_GENERAL_POINTS)), len(rotations))
-    stand_in = search_spglib(
-        np.linalg.cholesky(metric) * handedness, orbits, types.tolist(), min(symprec, 0.01)
-    )
+    stand_in = search_spglib(np.linalg.cholesky(metric) * handedness, orbits, types.tolist(), 1e-5)
     to_conventional = stand_in.to_conventional @ reduced.lattice @ np.linalg.inv(cell.lattice)
     return Found(stand_in.hall_number, to_conventional, range(len(cell.species)))
+
+
+def _exact_translations(rotations: Array, translations: Array) -> Array:
+    """Translations that obey the group law exactly, from ones that do so within tolerance.
+
+    With errors e, the product gh misses by e(g) + R(g)·e(h) − e(gh). The mean of that over h is
+    e(g), but for a shift of the origin.
+    """
+    exact = translations.copy()
+    for index, (rotation, translation) in enumerate(zip(rotations, translations, strict=True)):
+        misses = (translations @ rotation.T + translation)[:, None] - translations
+        misses -= np.rint(misses)
+        alike = ((rotation @ rotations)[:, None] == rotations).all(axis=(2, 3))
+        products = np.where(alike, (misses * misses).sum(axis=2), np.inf).argmin(axis=1)
+        exact[index] -= misses[np.arange(len(misses)), products].mean(axis=0)
+    return exact

@@ -19,8 +19,8 @@ spglib.error.OLD_ERROR_HANDLING = False
 # Its C code prints a line for each attempt that it goes on to recover from.
 os.environ.setdefault("SPGLIB_WARNING", "OFF")
 
-# moyopy logs a warning for every supercell, about a list of operations that is not used here.
-logging.getLogger("moyo").addFilter(lambda entry: not str(entry.msg).startswith("Omitted "))
+# moyopy warns of every supercell and every distorted cell; both are dealt with here.
+logging.getLogger("moyo").setLevel(logging.ERROR)
 
 # moyopy is trusted where the group that it finds at the looser of these multiples of symprec
 # still holds at the tighter.

@@ -1,0 +1,112 @@
+"""Each warning: when it is given, when it is not, and what ``strict`` makes of it."""
+
+import numpy as np
+import pytest
+
+import starg
+from crystal import samples as s
+from crystal.samples import assert_close, codes
+from starg.errors import StrictWarning
+
+GOOD = s.cubic(166, 64, 80)
+CIF = """data_t
+_cell_length_a 3.1
+_cell_length_b 4.2
+_cell_length_c 5.3
+_cell_angle_alpha 90
+_cell_angle_beta {beta}
+_cell_angle_gamma {gamma}
+_symmetry_space_group_name_H-M 'P 1'
+loop_
+_atom_site_label
+_atom_site_fract_x
+_atom_site_fract_y
+_atom_site_fract_z
+Ti 0 0 0
+Ni 0.5 0.5 0.5
+"""
+TURNED_CIF = CIF.format(beta=110, gamma=90).replace("5.3", "3.1")
+
+
+def bumped(entry, by):
+    tensor = GOOD.copy()
+    tensor[entry] += by
+    return tensor
+
+
+WARNED = {
+    "unstable_input": (s.CSCL, s.cubic(100, 130, 40)),
+    "large_correction": (s.CSCL, s.noisy(0, noise=0.3)),
+    "frame_mismatch": (s.MAGNESIUM, s.GRAPHITIC[s.VASP]),
+    "cif_frame_assumed": (TURNED_CIF, s.cubic(200, 80, 61)),
+    "triangle_mirrored": (s.CSCL, np.triu(GOOD)),
+    "asymmetric_input": (s.CSCL, bumped((0, 1), 15)),
+    "implausible_magnitude": (s.CSCL, GOOD * 1e9),
+    "low_dimensional": ({**s.CSCL, "lattice": np.diag([3, 3, 30])}, GOOD),
+    "close_sites": ({**s.CSCL, "frac_coords": [[0, 0, 0], [0, 0, 0.1]]}, GOOD),
+    "disordered": ({**s.CSCL, "species": [{"Cs": 0.9}, "Cl"]}, GOOD),
+    "magnetic_moments_ignored": ({**s.CSCL, "species": ["Cr", "Cr"], "magmoms": [1, -1]}, GOOD),
+}
+
+
+@pytest.mark.parametrize("code", WARNED)
+def test_a_warning_comes_first_and_strict_raises_it(code):
+    result = starg.enforce(*WARNED[code])
+    assert set(codes(result)) - {"large_correction"} == {code} - {"large_correction"}
+    assert codes(result)[0] == code
+    with pytest.raises(StrictWarning) as caught:
+        starg.enforce(*WARNED[code], strict=True)
+    assert (caught.value.code, str(caught.value)) == (code, result.warnings[0].message)
+
+
+def test_strict_fails_only_the_warned_records_of_a_batch():
+    pairs = [(s.CSCL, GOOD), *WARNED.values(), (s.CSCL, s.noisy(0, noise=0.01))]
+    first, *failed, last = starg.enforce_many(*zip(*pairs, strict=True), strict=True)
+    assert (first.status, last.status) == ("unchanged", "symmetrized")
+    assert [failure.error.code for failure in failed] == list(WARNED)
+
+
+@pytest.mark.parametrize(
+    ("structure", "tensor", "options"),
+    [
+        (s.CSCL, bumped((0, 1), 0.5), {}),
+        (s.CSCL, s.cubic(1079, 124, 578), {}),  # diamond
+        (s.CSCL, s.cubic(2.5, 2.1, 1.5), {}),  # caesium
+        (CIF.format(beta=90, gamma=90), s.noisy(0), {}),
+        (TURNED_CIF, s.cubic(200, 80, 61), {"cif_axes": "pymatgen"}),
+        (TURNED_CIF, s.cubic(200, 80, 61), {"frame": "ieee"}),
+        (s.CASES["negative-shear"]["record"]["structure"], s.GRAPHITIC, {}),
+        ({**s.CSCL, "magmoms": [3, -1]}, GOOD, {}),
+    ],
+)
+def test_a_sound_record_gets_no_warning(structure, tensor, options):
+    assert codes(starg.enforce(structure, tensor, strict=True, **options)) == []
+
+
+def test_a_zero_eigenvalue_is_unstable_and_one_under_the_floor_is_only_repaired():
+    assert codes(starg.enforce(s.CSCL, s.cubic(100, 100, 40))) == ["unstable_input"]
+    result = starg.enforce(s.CSCL, s.cubic(100, 40, 1e-4))
+    assert (result.status, codes(result)) == ("repaired", [])
+
+
+def test_a_tensor_in_the_other_cif_axes_gets_them_named():
+    tensor = starg.enforce(TURNED_CIF, s.noisy(0, noise=0.4), cif_axes="ase").tensor
+    assert s.warning(starg.enforce(TURNED_CIF, tensor), "frame_mismatch").fix == {"cif_axes": "ase"}
+    result = starg.enforce(TURNED_CIF, tensor, cif_axes="ase")
+    assert result.status == "unchanged"
+    assert starg.verify(TURNED_CIF, tensor, result)
+
+
+def test_a_full_tensor_that_lacks_its_pair_symmetry_is_averaged_and_accounted_for():
+    full = s.to_full(GOOD)
+    full[0, 1, 0, 1] += 40
+    result = starg.enforce(s.generated(1)[0], full)
+    assert codes(result) == ["asymmetric_input"]
+    assert_close(result.tensor, bumped((5, 5), 10))
+    assert result.certificate.asymmetry_energy == pytest.approx(30**2 + 3 * 10**2)
+
+
+def test_the_survey_shows_how_the_group_depends_on_the_tolerance():
+    report = starg.find_symmetry({**s.CSCL, "lattice": np.diag([4.12, 4.12, 4.125])})
+    groups = {group.symprec: group.point_group for group in report.tolerances}
+    assert groups == {1e-5: "4/mmm", 1e-3: "4/mmm", 0.01: "m-3m", 0.1: "m-3m"}
