@@ -65,8 +65,10 @@ def _task(group: FiniteGroup, rng: np.random.Generator, count: int) -> tuple[Flo
 
 
 def _quadratic(group: FiniteGroup, X: Floats) -> Floats:
-    """Every quadratic invariant of the signals: the tubes of Xᴴ ⋆ X, at a common scale."""
+    """Every quadratic invariant of the signals: the tubes of Xᴴ ⋆ X."""
     algebra, row = StarG(group), X.reshape(len(X), 1, -1, group.order)
     first, second = np.triu_indices(row.shape[2])
     tubes = algebra.matmul(algebra.transpose(row), row)[:, first, second]
-    return np.asarray(tubes.reshape(len(X), -1) / group.order)
+    table = tubes.reshape(len(X), -1)
+    # At a common scale, one grid of ridge penalties is as fair to one group as to the other.
+    return np.asarray(table / np.sqrt(table.var(axis=0).mean()))

@@ -39,8 +39,9 @@ def run(context: Context) -> Report:
 
     def draw(left: Any, right: Any) -> None:
         for name, trace in traces.items():
-            left.loglog(depths, trace[:, 0], label=name)
-            right.loglog(depths, trace[:, 1])
+            style = "--" if name.startswith("Trained") else "-"
+            left.loglog(depths, trace[:, 0], style, label=name)
+            right.loglog(depths, trace[:, 1], style)
         left.set(xlabel="depth", ylabel="equivariance error")
         right.set(xlabel="depth", ylabel="share of energy in the forbidden A2")
 

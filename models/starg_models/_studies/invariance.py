@@ -89,4 +89,6 @@ def _turn(positions: Floats, angle: float) -> Floats:
 
 
 def _pooled(X: Floats) -> Floats:
-    return np.hstack([X.mean(axis=2), X.std(axis=2), X.min(axis=2), X.max(axis=2)])
+    pooled = np.hstack([X.mean(axis=2), X.std(axis=2), X.min(axis=2), X.max(axis=2)])
+    # Odd moments average to round-off, which standardizing would blow up into a feature.
+    return np.where(np.abs(pooled) < 1e-9, 0.0, pooled)

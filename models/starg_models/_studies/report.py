@@ -33,10 +33,8 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
-    def column(self, name: str) -> list[float]:
-        """A column of numbers; of `Seeds`, their means."""
-        values = [row[self.columns.index(name)] for row in self.rows]
-        return [float(value) if isinstance(value, Seeds) else value for value in values]
+    def column(self, name: str) -> list[Any]:
+        return [row[self.columns.index(name)] for row in self.rows]
 
     def markdown(self) -> str:
         lines = [self.columns, ["---"] * len(self.columns), *self.rows]
@@ -87,14 +85,15 @@ def curve(axes: Any, sizes: Sequence[int], values: Sequence[Seeds], label: str) 
     axes.set_xticks([], minor=True)
 
 
-def bars(axes: Any, names: Sequence[str], series: dict[str, Sequence[float]]) -> None:
+def bars(axes: Any, names: Sequence[str], series: dict[str, Sequence[Any]]) -> None:
     """Horizontal bars: a group for each name, and a labelled bar in it for each series."""
     height = 0.8 / len(series)
     for index, (label, values) in enumerate(series.items()):
-        drawn = axes.barh(np.arange(len(names)) + index * height, values, height, label=label)
+        places = np.arange(len(names)) + index * height
+        drawn = axes.barh(places, list(map(float, values)), height, label=label)
         axes.bar_label(drawn, [_text(value) for value in values], padding=2, fontsize="x-small")
     axes.set_yticks(np.arange(len(names)) + 0.4 - height / 2, names)
-    axes.margins(x=0.15)
+    axes.margins(x=0.25)
     axes.invert_yaxis()
     if any(series):
         above = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 3, "frameon": False}
@@ -117,7 +116,9 @@ def _text(value: Any) -> str:
         mantissa, exponent = f"{number:.1e}".split("e")
         return f"{mantissa}e{int(exponent)}"
     counts = isinstance(value, Seeds) and np.asarray(value.values).dtype.kind == "i"
-    digits = 1 if counts or abs(number) >= 10 else 3
+    if counts and not value.spread:
+        return f"{number:.0f}"
+    digits = 1 if counts or abs(number) >= 10 else 2 if abs(number) > 1.001 else 3
     text = f"{number:.{digits}f}" if number else "0"
     if isinstance(value, Seeds) and round(value.spread, digits):
         text += f" ± {value.spread:.{digits}f}"

@@ -33,7 +33,7 @@ def run(context: Context) -> Report:
 
     def draw(axes: Any) -> None:
         for name in groups:
-            axes.plot(_DEGREES, table.column(name), marker="o", label=name)
+            axes.plot(_DEGREES, list(map(float, table.column(name))), marker="o", label=name)
         axes.set(xlabel="highest degree in the signal", ylabel="test R²")
 
     return Report([table], draw)

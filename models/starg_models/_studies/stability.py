@@ -12,7 +12,7 @@ from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Table
 
 _VERDICTS = ("stable_input", "stable_symmetrized", "stable_output")
-_COLUMNS = [
+SCREEN_COLUMNS = [
     "Tensor screened", "Truly unstable", "Passed raw", "Passed symmetrized", "Passed repaired",
     "Viable", "Rejected raw", "Rejected symmetrized", "Rejected repaired", "AUC of the margin",
 ]  # fmt: skip
@@ -35,7 +35,7 @@ def run(context: Context) -> Report:
         raw = known.fit(model, train).predict(standard)
         found[name] = crystals.results(structures, raw, detail="brief")
     verdicts = {name: [r.certificate.stability for r in results] for name, results in found.items()}
-    rows = [[name, *_row(listed, bad)] for name, listed in verdicts.items()]
+    rows = [[name, *screen(listed, bad)] for name, listed in verdicts.items()]
 
     def draw(axes: Any) -> None:
         for name in list(verdicts)[1:]:
@@ -46,17 +46,18 @@ def run(context: Context) -> Report:
         axes.set(ylabel="truly unstable materials found")
 
     title = f"Born screens, with predictors trained on {len(train)} other crystals"
-    return Report([Table(title, _COLUMNS, rows)], draw)
+    return Report([Table(title, SCREEN_COLUMNS, rows)], draw)
 
 
-def _row(verdicts: list[Any], bad: NDArray[np.bool_]) -> list[Any]:
+def screen(verdicts: list[Any], bad: NDArray[np.bool_]) -> list[Any]:
+    """How the three verdicts treat truly unstable and viable materials, in `SCREEN_COLUMNS`."""
     passed = np.array([[getattr(verdict, name) for name in _VERDICTS] for verdict in verdicts])
     return [
         bad.sum(),
         *passed[bad].sum(axis=0),
         (~bad).sum(),
         *(~passed[~bad]).sum(axis=0),
-        roc_auc_score(~bad, _margins(verdicts)),
+        roc_auc_score(~bad, _margins(verdicts)) if 0 < bad.sum() < len(bad) else None,
     ]
 
 

@@ -10,6 +10,7 @@ from starg_models._studies import crystals
 from starg_models._studies.axes import least_leakage
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Table, bars
+from starg_models._studies.stability import SCREEN_COLUMNS, screen
 from starg_models._voigt import Floats, energy
 
 _MISFIT = 0.0025  # a DFT tensor with more forbidden energy is not in the axes it is said to be in
@@ -26,7 +27,7 @@ _COLUMNS = [
     "Unstable raw", "After symmetry", "After repair", "Error falls", "Error rises",
     "Rises, DFT admissible", "Squared error removed, %",
 ]  # fmt: skip
-_STAGES = {"raw": "Unstable raw", "symmetrized": "After symmetry", "repaired": "After repair"}
+_STAGES = {"raw": "Unstable raw", "repaired": "After repair"}
 
 
 class _Entry(NamedTuple):
@@ -48,11 +49,12 @@ def run(context: Context) -> Report:
     )
     misfit = crystals.leakage(layer, true) > _MISFIT
     admissible = energy(true - layer(true)) < 1e-20 * energy(true)
-    names = list(dict.fromkeys(name for record in records for name in record["predictions"]))
+    given = [{k: v for k, v in r["predictions"].items() if v is not None} for r in records]
+    names = list(dict.fromkeys(name for predictions in given for name in predictions))
     entries = []
     for name in context.steps(names):
-        at = [i for i, r in enumerate(records) if r["predictions"].get(name) is not None]
-        raw = np.array([records[i]["predictions"][name] for i in at], dtype=float)
+        at = [i for i, predictions in enumerate(given) if name in predictions]
+        raw = np.array([given[i][name] for i in at], dtype=float)
         results = crystals.results([structures[i] for i in at], raw, frame="ieee", detail="brief")
         turned = crystals.leakage(layer[at], raw) > _NOTICEABLE
         if turned.any():
@@ -75,7 +77,16 @@ def run(context: Context) -> Report:
         right.set_xlabel("unstable predictions")
 
     why = Table("Why they are set apart", ["First reason that holds", "Records"], reasons)
-    return Report([matched, apart, why], draw, panels=2)
+    return Report([matched, apart, why, _screens(names, entries)], draw, panels=2)
+
+
+def _screens(names: list[str], entries: list[_Entry]) -> Table:
+    rows = []
+    for name in names:
+        own = [entry for entry in entries if entry.predictor == name]
+        bad = crystals.unstable(np.array([entry.true for entry in own]))
+        rows.append([name, *screen([entry.result.certificate.stability for entry in own], bad)])
+    return Table("Born screens of all the predictions", SCREEN_COLUMNS, rows)
 
 
 def _table(title: str, entries: list[_Entry]) -> Table:
