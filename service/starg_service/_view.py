@@ -20,8 +20,12 @@ Plain = dict[str, Any]
 
 _VOIGT = ["xx", "yy", "zz", "yz", "xz", "xy"]
 _VASP = ["xx", "yy", "zz", "xy", "yz", "zx"]
-_PLANES = ("xy", "xz", "yz")
+_AXES = {"x": [1, 0, 0], "y": [0, 1, 0], "z": [0, 0, 1], "x+y": [0.5**0.5, 0.5**0.5, 0]}
+# The last plane holds the body diagonal, along which a cubic crystal has an extreme.
+_PLANES = (("x", "y"), ("x", "z"), ("y", "z"), ("x+y", "z"))
 _ANGLES = np.radians(np.arange(360))
+# The nearest samples are moved onto that diagonal, where a repaired tensor can have a needle.
+_ANGLES[[35, 145, 215, 325]] = np.arctan2([1, 1, -1, -1], np.array([1, -1, -1, 1]) * 2**0.5)
 _FORCED_TO_ZERO = 1e-7  # admits axes that are off by the rounding of a structure file
 
 
@@ -77,8 +81,7 @@ def _summary(result: Plain) -> str:
     share, stability = certificate["forbidden_fraction_before"], certificate["stability"]
     text = "The tensor already has the crystal's symmetry."
     if share > UNCHANGED:
-        amount = f"{100 * share:.3g}%" if share >= 1e-5 else f"a fraction {share:.1e}"
-        text = f"Symmetry forbids {amount} of the tensor's energy, and that part was removed."
+        text = f"Symmetry forbids {100 * share:.3g}% of the tensor's energy; that part was removed."
     elif certificate["asymmetry_energy"] > UNCHANGED * certificate["total_energy"]:
         text = "Entries that must be equal by exchange of indices were averaged."
     if status == "unstable":
@@ -105,7 +108,7 @@ def _matrices(axes: str, written: Convention, pair: Array, zeros: Array) -> Plai
     largest = float(np.abs(pair).max())
     return {
         "axes": axes,
-        "units": written.units,
+        "units": _typeset(written.units),
         "notation": written.notation,
         "rows": rows,
         "columns": columns,
@@ -117,9 +120,13 @@ def _matrices(axes: str, written: Convention, pair: Array, zeros: Array) -> Plai
     }
 
 
+def _typeset(unit: str) -> str:
+    return unit.replace("A^3", "Å³").replace("^2", "²")
+
+
 def _number_format(largest: float) -> Plain:
     """Entries are shown as multiples of 10^exponent, with four digits for the largest."""
-    magnitude = int(np.floor(np.log10(largest))) if largest > 1e-300 else 0
+    magnitude = int(np.floor(np.log10(largest))) if largest else 0
     exponent = 0 if -1 <= magnitude <= 4 else 3 * (magnitude // 3)
     return {"exponent": exponent, "decimals": min(3, max(0, 3 - magnitude + exponent))}
 
@@ -141,14 +148,14 @@ def _spectrum(kind: Kind, stages: Array, floor: float | None) -> Plain:
     values = np.where(np.abs(values) < 4 * np.finfo(float).eps * np.abs(values).max(), 0.0, values)
     return {
         "name": "Eigenvalues" if kind.symmetric else "Singular values",
-        "units": kind.base_unit,
+        "units": _typeset(kind.base_unit),
         "floor": floor,
         **dict(zip(("input", "symmetrized", "output"), values.tolist(), strict=True)),
     }
 
 
 def _directional(kind: Kind, ends: Array, result: Plain) -> Plain:
-    """Radii at each degree from a plane's first axis toward its second; None where undefined."""
+    """Radii at each degree from a plane's first axis toward its second, where they exist."""
     young = kind in (ELASTIC, COMPLIANCE)
     name = "Young's modulus" if young else f"Longitudinal {kind.name} constant"
     stability = result["certificate"]["stability"] or {}
@@ -165,42 +172,38 @@ def _directional(kind: Kind, ends: Array, result: Plain) -> Plain:
     if result["status"] == "repaired" and "after" in curves:
         notes.append("After: the low values are set by the floor, not by the material.")
 
-    largest = max((float(radii.max()) for radii in curves.values()), default=0.0)
+    noise = 0.0 if kind.symmetric else 1e-9 * float(np.abs(ends).max())
     if not kind.symmetric:
-        noise = 1e-9 * float(np.abs(ends).max())
-        largest = largest if largest > noise else 0.0
         notes.append(
             "After: zero throughout these planes."
             if curves["after"].max() <= noise
             else "Positive lobes are drawn; the opposite direction has the opposite sign."
         )
-    return {
-        "name": name,
-        "units": "GPa" if young else kind.base_unit,
-        "largest": largest,
-        "notes": notes,
-        "planes": [
-            {
-                "plane": plane,
-                **{
-                    side: curves[side][index].tolist() if side in curves else None
-                    for side in ("before", "after")
-                },
-            }
-            for index, plane in enumerate(_PLANES)
-        ],
-    }
+    planes = []
+    if curves and (own := np.max(list(curves.values()), axis=(0, 2))).max() > noise:
+        # A repaired tensor can be stiff along one needle, which would shrink the rest to a dot.
+        scales = np.where(kind.symmetric & (own < own.max() / 50), own, own.max())
+        if scales.min() < scales.max():
+            notes.append("The planes are drawn to different scales.")
+        for index, names in enumerate(_PLANES):
+            sides = {side: radii[index].tolist() for side, radii in curves.items()}
+            planes.append({"axes": list(names), "scale": float(scales[index]), "curves": sides})
+    units = "GPa" if young else _typeset(kind.base_unit)
+    return {"name": name, "units": units, "notes": notes, "planes": planes}
 
 
 def _sections(kind: Kind, kelvin: Array) -> Array:
-    """(3, 360): the tensor contracted with a direction on every index, or Young's modulus."""
-    first, second = (np.eye(3)[["xyz".index(p[i]) for p in _PLANES], None] for i in (0, 1))
+    """(planes, 360): the tensor contracted with a direction on every index, or Young's modulus."""
+    first, second = (np.array([[_AXES[plane[at]]] for plane in _PLANES]) for at in (0, 1))
     directions = first * np.cos(_ANGLES)[:, None] + second * np.sin(_ANGLES)[:, None]
-    dyads = (directions[..., None] * directions[..., None, :]).reshape(3, -1, 9) @ embedding(6).T
+    dyads = (directions[..., None] * directions[..., None, :]).reshape(len(_PLANES), -1, 9)
+    dyads = dyads @ embedding(6).T
     left, right = (dyads if side == 6 else directions for side in kind.shape)
     with np.errstate(all="ignore"):
         if kind not in (ELASTIC, COMPLIANCE):
-            return np.maximum(((left @ kelvin) * right).sum(axis=-1), 0.0)
+            radii: Array = np.maximum(((left @ kelvin) * right).sum(axis=-1), 0.0)
+            return radii
         # A sum of squares stays positive even when the floor is 1e-15 of the largest eigenvalue.
         values, vectors = np.linalg.eigh(kelvin)
-        return 1 / ((dyads @ vectors) ** 2 @ (1 / values if kind is ELASTIC else values))
+        radii = 1 / ((dyads @ vectors) ** 2 @ (1 / values if kind is ELASTIC else values))
+        return radii

@@ -39,11 +39,13 @@ def plot_batch(
     lines = _summary(tally)
     heights = [canvas.heading_height(len(lines)), 6.2]
     figure = canvas.Sheet(figsize=(11, sum(heights)), layout="constrained")
-    heading, body = figure.subfigures(2, height_ratios=heights)
+    heading, body = figure.subfigures(2, height_ratios=heights, squeeze=False).flat
     title = f"{tally.records:,} record{'s' * (tally.records != 1)}"
     canvas.write_heading(heading, title, lines, height=heights[0])
     panels = (_draw_outcomes, _draw_fractions, _draw_codes, _draw_worst)
-    for draw, axes in zip(panels, body.subplots(2, 2).flat, strict=True):
+    for draw, axes in zip(
+        panels, body.subplots(2, 2, gridspec_kw={"hspace": 0.08}).flat, strict=True
+    ):
         draw(axes, tally)
     return canvas.save(figure, path)
 
@@ -83,17 +85,16 @@ def _draw_outcomes(axes: Axes, tally: Tally) -> None:
 
 def _draw_fractions(axes: Axes, tally: Tally) -> None:
     canvas.plain_axes(axes, "Forbidden fraction before correction")
-    if not tally.bins:
-        canvas.say(axes, "No record was corrected.")
+    if not (bins := sorted(tally.bins.keys() - {LOWEST_BIN})):
+        canvas.say(axes, "None above 10⁻⁸.")
         return
-    bins = sorted(tally.bins)
-    edges = [-9.125 if at == LOWEST_BIN else at / BINS_PER_DECADE for at in bins]
-    colours = [BETWEEN if at == LOWEST_BIN else BEFORE for at in bins]
+    edges = [at / BINS_PER_DECADE for at in bins]
     counts = [tally.bins[at] for at in bins]
-    axes.bar(edges, counts, 0.92 / BINS_PER_DECADE, align="edge", color=colours)
-    axes.set_xticks([-9, -8, -6, -4, -2, 0], ["less", "10⁻⁸", "10⁻⁶", "10⁻⁴", "1%", "100%"])
-    axes.set_xlim(-9.5, 0.1)
-    axes.set_xlabel("share of the tensor's energy", size=9)
+    axes.bar(edges, counts, 0.92 / BINS_PER_DECADE, align="edge", color=BEFORE)
+    axes.set_xticks([-8, -6, -4, -2, 0], ["10⁻⁸", "10⁻⁶", "0.01%", "1%", "100%"])
+    axes.set_xlim(-8, 0)
+    below = f" ({tally.bins[LOWEST_BIN]:,} more below 10⁻⁸)" if tally.bins[LOWEST_BIN] else ""
+    axes.set_xlabel(f"share of the tensor's energy{below}", size=9)
     axes.set_ylabel("records", size=9)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 

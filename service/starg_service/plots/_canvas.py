@@ -78,7 +78,7 @@ def _text(value: object) -> str:
 
 
 def percent(fraction: float) -> str:
-    return f"{100 * fraction:.3g}%" if fraction == 0 or fraction >= 1e-5 else f"{fraction:.1e}"
+    return f"{100 * fraction:.3g}%"
 
 
 def write_heading(

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
+from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
 from starg.crystal.pipeline import Context
@@ -54,11 +54,11 @@ def _draw(data: Plain) -> Figure:
         canvas.heading_height(len(lines)),
         *(1.1 + 0.36 * len(pair["rows"]) for pair in matrices),
         2.7,
-        3.9,
+        3.3 + 0.15 * len(data["directional"]["notes"]) if data["directional"]["planes"] else 1.2,
     ]
     figure = canvas.Sheet(figsize=(_WIDTH, sum(heights)), layout="constrained")
-    areas = figure.subfigures(len(heights), height_ratios=heights, hspace=0.05)
-    heading, *tables, charts, sections = areas
+    areas = figure.subfigures(len(heights), height_ratios=heights, hspace=0.05, squeeze=False)
+    heading, *tables, charts, sections = areas.flat
     canvas.write_heading(heading, _title(result), lines, height=heights[0])
     for area, pair in zip(tables, matrices, strict=True):
         _draw_matrices(area, pair)
@@ -151,26 +151,30 @@ def _draw_spectrum(axes: Axes, spectrum: Plain) -> None:
 def _draw_directional(area: SubFigure, directional: Plain) -> None:
     title = f"{directional['name']} by direction ({directional['units']}), in {directional['axes']}"
     area.suptitle(title, x=0.012, ha="left", size=11, weight="bold", color=INK)
-    notes = "\n".join(directional["notes"]) or " "  # keeps the legend's row free
-    area.supxlabel(notes, x=0.012, ha="left", size=9, color=INK)
-    if not (largest := directional["largest"]):
-        canvas.say(area.subplots(), "There is no curve to draw.")
+    notes, planes = "\n".join(directional["notes"]), directional["planes"]
+    if not planes:
+        canvas.say(area.subplots(), notes)
         return
-    rings = [r for r in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, largest) if r > 0]
-    panels = area.subplots(1, 3, subplot_kw={"projection": "polar"})
-    handles: dict[str, Line2D] = {}
-    for axes, plane in zip(panels, directional["planes"], strict=True):
-        for side, colour, dashes in (("after", AFTER, "-"), ("before", BEFORE, "--")):
-            if (radii := plane[side]) is not None:
-                angles = np.linspace(0, 2 * np.pi, len(radii) + 1)
-                [handles[side]] = axes.plot(angles, radii + radii[:1], dashes, color=colour)
-                axes.fill(angles[:-1], radii, color=colour, alpha=0.1 * (side == "after"), lw=0)
-        axes.set_thetagrids([0, 90, 180, 270], [*plane["plane"], "", ""], size=11, color=INK)
-        axes.set_yticks(rings, [f"{ring:g}" for ring in rings], size=8, color=MUTED)
-        axes.set_ylim(0, 1.06 * largest)
-        axes.set_rlabel_position(-90)
-        axes.tick_params(axis="x", pad=-1)
-        axes.grid(color=RULE)
-        axes.spines[:].set_visible(False)
-    sides = sorted(handles, reverse=True)
-    area.legend([handles[s] for s in sides], sides, loc="lower right", ncols=2, frameon=False)
+    area.supxlabel(notes or " ", x=0.012, ha="left", size=9, color=INK)  # shares the legend's row
+    panels = area.subplots(1, len(planes), subplot_kw={"projection": "polar"})
+    for axes, plane in zip(panels, planes, strict=True):
+        _draw_section(axes, plane)
+    area.legend(handles=panels[0].lines, loc="lower right", ncols=2, frameon=False, fontsize=9)
+
+
+def _draw_section(axes: PolarAxes, plane: Plain) -> None:
+    for side, radii in plane["curves"].items():
+        angles = np.linspace(0, 2 * np.pi, len(radii) + 1)
+        if side == "before":
+            axes.plot(angles, radii + radii[:1], "--", color=BEFORE, label=side, zorder=2.5)
+        else:
+            axes.plot(angles, radii + radii[:1], color=AFTER, label=side)
+            axes.fill(angles[:-1], radii, color=AFTER, alpha=0.1, lw=0)
+    steps = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, plane["scale"])
+    rings = [ring for ring in steps if ring > 0]
+    axes.set_thetagrids([0, 90, 180, 270], [*plane["axes"], "", ""], size=10, color=INK)
+    axes.set_yticks(rings, [f"{ring:g}" for ring in rings], size=8, color=MUTED)
+    axes.set_ylim(0, 1.06 * plane["scale"])
+    axes.set_rlabel_position(-90)
+    axes.grid(color=RULE)
+    axes.spines[:].set_visible(False)

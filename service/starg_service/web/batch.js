@@ -5,11 +5,18 @@ import { sendBatch } from "./batch-send.js";
 import { BatchTable } from "./batch-table.js";
 import { acceptFiles, byId, download, fact, showError } from "./dom.js";
 import { onlyFile } from "./files.js";
-import { capital, count } from "./format.js";
+import { count } from "./format.js";
 import { parseObject } from "./json.js";
 import { Options } from "./options.js";
 
-const OUTCOMES = ["unchanged", "symmetrized", "repaired", "unstable", "failed", "with a warning"];
+const OUTCOMES = {
+  unchanged: "Unchanged",
+  symmetrized: "Symmetrized",
+  repaired: "Repaired",
+  unstable: "Left unstable",
+  failed: "Failed",
+  warned: "With a warning",
+};
 
 /** One pass over one file. */
 class Run {
@@ -19,7 +26,7 @@ class Run {
   #defaults;
   #lines = [];
   #done = 0;
-  #counts = new Map(OUTCOMES.map((outcome) => [outcome, 0]));
+  #counts = new Map(Object.keys(OUTCOMES).map((outcome) => [outcome, 0]));
 
   constructor(file) {
     this.#file = file;
@@ -83,7 +90,7 @@ class Run {
     const add = (outcome) => this.#counts.set(outcome, this.#counts.get(outcome) + 1);
     for (const entry of entries) {
       add(entry.status ?? "failed");
-      if (entry.warnings?.length) add("with a warning");
+      if (entry.warnings?.length) add("warned");
     }
     this.#lines.push(lines);
     this.#done += entries.length;
@@ -94,7 +101,7 @@ class Run {
     byId("batch-state").setAttribute("aria-busy", running);
     Object.assign(byId("batch-progress"), { max: this.#batch?.total ?? 1, value: this.#done });
     byId("batch-counts").replaceChildren(
-      ...[...this.#counts].map(([outcome, total]) => fact(capital(outcome), count(total))));
+      ...[...this.#counts].map(([outcome, total]) => fact(OUTCOMES[outcome], count(total))));
     byId("batch-stop").hidden = !running;
     byId("batch-download").hidden = running || !this.#done;
   }

@@ -12,10 +12,10 @@ export function number(value, digits = 4) {
   return minus(plain ? String(rounded) : rounded.toExponential().replace("+", ""));
 }
 
-export const fixed = (value, decimals) => minus((Number(value.toFixed(decimals)) + 0).toFixed(decimals));
+export const fixed = (value, decimals) =>
+  minus((Number(value.toFixed(decimals)) + 0).toFixed(decimals));
 
-export const percent = (fraction) =>
-  fraction === 0 || fraction >= 1e-5 ? `${number(100 * fraction, 3)}%` : number(fraction, 2);
+export const percent = (fraction) => `${number(100 * fraction, fraction < 1e-5 ? 2 : 3)}%`;
 
 export const count = (value) => value.toLocaleString("en");
 

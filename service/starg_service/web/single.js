@@ -61,6 +61,12 @@ export function startSingle(units, examples) {
     const button = el("button", { type: "button", title: about, click: () => open(record) }, name);
     byId("examples").append(button);
   }
+  byId("clear").addEventListener("click", () => {
+    request.abort();
+    form.write({});
+    show([], "", null);
+    byId("welcome").hidden = false;
+  });
   byId("record").addEventListener("input", markStale);
   byId("record").addEventListener("submit", (event) => {
     event.preventDefault();

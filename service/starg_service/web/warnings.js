@@ -6,7 +6,7 @@ import { capital } from "./format.js";
 const TITLES = new Map(Object.entries({
   unstable_input: "The tensor is not stable",
   large_correction: "The correction is large",
-  frame_mismatch: "The tensor seems to be in other axes or another order",
+  frame_mismatch: "The axes or the order look wrong",
   cif_frame_assumed: "The CIF's axes were assumed",
   triangle_mirrored: "Half of the matrix was filled in",
   asymmetric_input: "The matrix is not symmetric",
