@@ -173,6 +173,6 @@ def test_reduced_files_of_real_crystals_expand_to_pymatgens_cell():
             continue
         writer = CifWriter(structure, symprec=1e-5, significant_figures=10)
         cell = read_structure(str(writer))
-        assert space_group(cell, 1e-5) == record["space_group"]
         (block,) = writer.cif_file.data.values()
+        assert space_group(cell, 1e-5) == int(block["_symmetry_Int_Tables_number"])
         assert len(cell.species) == sum(map(int, block["_atom_site_symmetry_multiplicity"]))

@@ -86,6 +86,7 @@ def test_an_option_that_contradicts_the_file_is_refused(option):
     ("text", "kind", "cause"),
     [
         (outcar(*ELASTIC[:2]), "elastic", "no TOTAL ELASTIC MODULI"),
+        (outcar(outcar_block("ELASTIC MODULI IONIC CONTR (kBar)", STIFFNESS)), "elastic", "parts"),
         (outcar(*ELECTRONIC), "elastic", "it holds: dielectric, piezoelectric"),
         (outcar(*ELASTIC), "dielectric", "LEPSILON"),
         (outcar(*ELECTRONIC, ibrion=8), "dielectric", "lacks the ionic part"),

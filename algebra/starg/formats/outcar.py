@@ -78,8 +78,8 @@ def _stiffness(text: str, headings: list[tuple[int, str]]) -> TensorData:
     places = [at for at, line in headings if "TOTAL" in line]
     if not places:
         raise InvalidTensor(
-            "the OUTCAR has no TOTAL ELASTIC MODULI, and may be unfinished: "
-            f"its other moduli leave out the relaxation of the ions{_PASTE}"
+            "the OUTCAR has no TOTAL ELASTIC MODULI, only parts of them: the run is unfinished, "
+            f"or did not have {_TAGS['elastic']}{_PASTE}"
         )
     first, last = (_block(text, at, "elastic") for at in (places[0], places[-1]))
     if not np.array_equal(first.values, last.values):

@@ -20,6 +20,8 @@ _COMMENT = re.compile(r"[#!%]|//")
 _PUNCTUATION = str.maketrans(dict.fromkeys("[](){}|&\\;'", " "))
 _QUOTED_OR_BARE = re.compile(r'"([^"]*+)"|([^\s,"]++)')
 _TOUCHING = re.compile(r"(?<=[0-9])(?=-[0-9]++\.)")
+_UNCERTAINTY = re.compile(r"(?<=[0-9])(?:\([0-9.]{1,9}\)| ?(?:±|\+/-) ?[0-9]++(?:\.[0-9]++)?+)")
+_IN_BRACKETS = re.compile(r"\(([0-9.]++(?:,[0-9]++)?+)\)")
 _FILLER = re.compile(r"(?i)sym(?:m|metric)?\.?|[-.·•*]")
 _AXIS = re.compile(r"(?i)[xyz]{1,2}:?|[a-z][1-6]j?:?")
 _INNER_COMMA = re.compile(r"[0-9],[0-9]")
@@ -65,7 +67,8 @@ def split_lines(text: str, first: int = 1) -> list[Line]:
 
 def words_of(text: str, commas: bool) -> list[str]:
     """The cells of a line. With ``commas``, a comma outside quotes separates them."""
-    text = _TOUCHING.sub(" ", _COMMENT.split(text, maxsplit=1)[0].translate(_PUNCTUATION))
+    text = _UNCERTAINTY.sub("", _COMMENT.split(text, maxsplit=1)[0])
+    text = _TOUCHING.sub(" ", text.translate(_PUNCTUATION))
     if commas:
         words = [quoted.strip() or bare for quoted, bare in _QUOTED_OR_BARE.findall(text)]
     else:
@@ -80,6 +83,7 @@ def is_value(word: str) -> bool:
 
 def to_numbers(rows: Sequence[Line]) -> list[list[float]]:
     """The rows' numbers. One decimal mark holds for all; the other may group thousands."""
+    _refuse_brackets(rows)
     cells = [(row, cell) for row in rows for cell in row.cells]
     proof = {
         mark: any(mark in cell and not _GROUPED[mark].fullmatch(cell) for _, cell in cells)
@@ -101,6 +105,19 @@ def to_numbers(rows: Sequence[Line]) -> list[list[float]]:
     ]
 
 
+def _refuse_brackets(rows: Sequence[Line]) -> None:
+    """Brackets may enclose every row. Around one number, they can be a spreadsheet's minus."""
+    if len(rows) > 1 and all(row.text.strip()[0] + row.text.strip()[-1] == "()" for row in rows):
+        rows = [row._replace(text=row.text.strip()[1:-1]) for row in rows]
+    for row in rows:
+        for match in _IN_BRACKETS.finditer(_UNCERTAINTY.sub("", row.text)):
+            if match[1] in row.cells:
+                raise InvalidTensor(
+                    f"{row.where}: {quote(match[0])} may be a negative number or an uncertainty; "
+                    "write it without brackets"
+                )
+
+
 def _logical_lines(text: str, first: int) -> Iterator[tuple[int, str]]:
     """A bracketed row is one line, even if it was wrapped or shares its line with others."""
 
@@ -120,7 +137,7 @@ def _matlab_rows(line: str) -> list[str]:
     if ";" not in line or len(line) > _LONGEST_LINE:
         return [line]
     parts = line.split(";")
-    for part in parts[1:]:
+    for part in parts[1:6]:
         words = words_of(part, commas=part.count(",") > 1)
         if len(words) > 2 and all(map(is_value, words)):
             return parts

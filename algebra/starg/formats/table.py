@@ -71,14 +71,20 @@ def find_tables(lines: Sequence[Line], shape: Shape, *, flat: bool = False) -> l
 
 def why_no_table(lines: Sequence[Line], shape: Shape) -> str:
     """The likeliest reason why the lines hold no tensor."""
+    # A label on one row alone is a cell that holds no number.
+    one_label = sum(bool(line.label) for line in lines) == 1
     for line in lines:
-        words = [] if line.cells else words_of(line.text, commas=True)
+        words = words_of(line.text, commas=True) if not line.cells or one_label else []
         odd = [word for word in words if not is_value(word)]
         if len(words) >= shape[1] and len(odd) == 1:
             return f"{line.where}: {quote(odd[0])} is not a number"
     runs = [lines[start:stop] for start, stop in _runs(lines)]
     if not runs:
-        hint = "; send a file's contents, not its name" if len(lines) == 1 else ""
+        hint = (
+            "; send a file's contents, not its name"
+            if len(lines) == 1 and "," not in lines[0].text
+            else ""
+        )
         return f"the tensor's text, {quote(lines[0].text.strip())}, has no rows of numbers{hint}"
     rows = max(runs, key=lambda run: sum(len(row.cells) for row in run))
     lengths = [len(row.cells) for row in rows]
