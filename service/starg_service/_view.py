@@ -26,7 +26,7 @@ _PLANES = (("x", "y"), ("x", "z"), ("y", "z"), ("x+y", "z"))
 _ANGLES = np.radians(np.arange(360))
 # The nearest samples are moved onto that diagonal, where a repaired tensor can have a needle.
 _ANGLES[[35, 145, 215, 325]] = np.arctan2([1, 1, -1, -1], np.array([1, -1, -1, 1]) * 2**0.5)
-_FORCED_TO_ZERO = 1e-7  # admits axes that are off by the rounding of a structure file
+_FORCED_TO_ZERO = 1e-9  # admits axes that are off by the rounding of a structure file
 
 
 def view(record: object, context: Context) -> Plain:
@@ -201,9 +201,9 @@ def _sections(kind: Kind, kelvin: Array) -> Array:
     left, right = (dyads if side == 6 else directions for side in kind.shape)
     with np.errstate(all="ignore"):
         if kind not in (ELASTIC, COMPLIANCE):
-            radii: Array = np.maximum(((left @ kelvin) * right).sum(axis=-1), 0.0)
-            return radii
+            return np.asarray(np.maximum(((left @ kelvin) * right).sum(axis=-1), 0.0))
         # A sum of squares stays positive even when the floor is 1e-15 of the largest eigenvalue.
         values, vectors = np.linalg.eigh(kelvin)
-        radii = 1 / ((dyads @ vectors) ** 2 @ (1 / values if kind is ELASTIC else values))
-        return radii
+        return np.asarray(
+            1 / ((dyads @ vectors) ** 2 @ (1 / values if kind is ELASTIC else values))
+        )

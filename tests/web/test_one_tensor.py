@@ -76,6 +76,20 @@ def test_one_click_applies_a_rotation_or_a_unit(page):
     assert np.array(answer["standard"]["tensor"]) == pytest.approx(zinc, abs=1e-6)
 
 
+def test_both_conventions_of_a_cif_are_offered(page):
+    cell = [f"_cell_length_{axis} 4" for axis in "abc"]
+    cell += [f"_cell_angle_{name} 70" for name in ("alpha", "beta", "gamma")]
+    sites = ["loop_", "_atom_site_label", *(f"_atom_site_fract_{axis}" for axis in "xyz")]
+    paste(page, CUBE, cubic())
+    page.fill(
+        "#structure", "\n".join(["data_Hg", "_space_group_IT_number 1", *cell, *sites, "Hg 0 0 0"])
+    )
+    correct(page)
+    expect(page.get_by_role("button", name="Use c ∥ z (pymatgen)")).to_be_visible()
+    example(page, "Use a ∥ x (ASE)")
+    assert result(page)["conventions"]["cif_axes"] == "ase"
+
+
 def test_every_kind_is_drawn(page):
     for kind, (structure, tensor) in KINDS.items():
         paste(page, structure, tensor)

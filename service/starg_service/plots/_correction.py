@@ -156,7 +156,9 @@ def _draw_directional(area: SubFigure, directional: Plain) -> None:
         canvas.say(area.subplots(), notes)
         return
     area.supxlabel(notes or " ", x=0.012, ha="left", size=9, color=INK)  # shares the legend's row
-    panels = area.subplots(1, len(planes), subplot_kw={"projection": "polar"})
+    panels = area.subplots(
+        1, len(planes), subplot_kw={"projection": "polar"}, gridspec_kw={"wspace": 0.06}
+    )
     for axes, plane in zip(panels, planes, strict=True):
         _draw_section(axes, plane)
     area.legend(handles=panels[0].lines, loc="lower right", ncols=2, frameon=False, fontsize=9)
@@ -176,5 +178,6 @@ def _draw_section(axes: PolarAxes, plane: Plain) -> None:
     axes.set_yticks(rings, [f"{ring:g}" for ring in rings], size=8, color=MUTED)
     axes.set_ylim(0, 1.06 * plane["scale"])
     axes.set_rlabel_position(-90)
+    axes.tick_params(axis="x", pad=-3)
     axes.grid(color=RULE)
     axes.spines[:].set_visible(False)
