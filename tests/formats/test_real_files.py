@@ -95,7 +95,7 @@ def test_de_jongs_poscar_and_structure_give_one_result():
     groups, expected = outcomes([record["structure"] for record in records], tensors)
     found, corrected = outcomes([record["poscar"] for record in records], tensors)
     assert found == groups
-    np.testing.assert_allclose(corrected, expected, atol=1e-3)
+    np.testing.assert_allclose(corrected, expected, atol=1e-9)
 
 
 @pytest.fixture(scope="module")
@@ -111,7 +111,7 @@ def test_every_other_form_gives_that_result(one_of_each_group, form):
     structures, tensors, (groups, expected) = one_of_each_group
     found, corrected = outcomes(map(WRITERS[form], structures), tensors)
     assert found == groups
-    np.testing.assert_allclose(corrected, expected, atol=1e-5)
+    np.testing.assert_allclose(corrected, expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("axes", ["pymatgen", "ase"])
@@ -128,4 +128,4 @@ def test_a_cif_gives_that_result_once_its_lost_axes_are_sent(one_of_each_group, 
         frame = turn * np.sign(np.linalg.det(turn))
         result = starg.enforce(text, tensor, symprec=0.1, cif_axes=axes, frame=frame)
         assert result.symmetry.space_group_number == number
-        np.testing.assert_allclose(result.tensor, matrix, atol=1e-3)
+        np.testing.assert_allclose(result.tensor, matrix, atol=1e-9)
