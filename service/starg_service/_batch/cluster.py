@@ -1,5 +1,6 @@
 """Answer chunks on a Dask cluster. The files stay here, so it needs no shared disk."""
 
+import logging
 import queue
 import time
 from collections import defaultdict
@@ -91,6 +92,8 @@ def cluster_runner(
         try:
             yield Runner(submit, width)
         finally:
+            # Closing a client whose scheduler is gone logs a traceback that says nothing new.
+            logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
             with suppress(Exception):  # the cluster may be why the job ends
                 client.run(close_idle, limits, on_error="ignore", callback_timeout=5)
 

@@ -1,12 +1,12 @@
 """The answers so far, one a line. Its whole lines are the only record of progress."""
 
+import json
 import os
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from starg_service._codec import DECODER
 from starg_service._workers import Tally
 
 _SYNC_EVERY = 5  # s of work that a power cut may cost
@@ -27,7 +27,7 @@ class Journal:
             file.seek(0)
             for index, line in enumerate(file):
                 try:
-                    entry = DECODER.decode(line.decode())
+                    entry = json.loads(line)
                     if entry["index"] != index or not line.endswith(b"\n"):
                         break
                     tally.count(entry)
@@ -50,4 +50,4 @@ class Journal:
 
     def entries(self) -> Iterator[dict[str, Any]]:
         with self.path.open("rb") as file:
-            yield from (DECODER.decode(line.decode()) for line in file)
+            yield from map(json.loads, file)
