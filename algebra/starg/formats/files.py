@@ -18,7 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ARCHIVES = {
+ARCHIVES = {
     b"PK\x03\x04": "a zip archive or a spreadsheet",
     b"\xd0\xcf\x11\xe0": "a spreadsheet or another office document",
     b"\xfd7zXZ\x00": "compressed with xz",
@@ -58,10 +58,10 @@ def decode(data: bytes) -> str:
     Raises:
         RecordError: the bytes are not text.
     """
-    for magic, what in _ARCHIVES.items():
+    for magic, what in ARCHIVES.items():
         if data.startswith(magic):
             raise RecordError(f"the file is {what}; save it as plain or gzipped text")
-    encoding = _wide_encoding(data)
+    encoding = wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8-sig")
     except UnicodeDecodeError as error:
@@ -101,7 +101,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     """UTF-16 or UTF-32, by its mark or by where the zero bytes of ASCII characters fall."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from starg.formats.files import _ARCHIVES, _wide_encoding
+from starg.formats.files import ARCHIVES, wide_encoding
 from starg_service._batch.errors import Refused
 
 # Bytes that are not UTF-8 arrive as surrogates. They are read as Windows' superset of Latin-1.
@@ -56,10 +56,10 @@ def open_text(path: Path, encoding: str | None = None) -> Iterator[Text]:
     with open_bytes(path) as file:
         head = file.read(400)
         file.seek(0)
-        for magic, what in _ARCHIVES.items():
+        for magic, what in ARCHIVES.items():
             if head.startswith(magic):
                 raise Refused(f"the file is {what}; save it as JSONL, JSON, CSV or Parquet")
-        named = encoding or _wide_encoding(head)
+        named = encoding or wide_encoding(head)
         try:
             codec = codecs.lookup(named or "utf-8").name
             stream = io.TextIOWrapper(

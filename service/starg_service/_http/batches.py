@@ -15,8 +15,8 @@ from starg.errors import InvalidOption
 from starg_service._codec import dumps, loads
 from starg_service._http.bodies import no_room, read_body, spool_body
 from starg_service._http.hangups import Streamed, while_connected
+from starg_service._http.ndjson import CHUNK_RECORDS, in_chunks, read_lines
 from starg_service._http.state import service_of
-from starg_service._ndjson import CHUNK_RECORDS, in_chunks, read_lines
 from starg_service._workers import Answers, Chunk, Tally
 
 NDJSON = "application/x-ndjson"

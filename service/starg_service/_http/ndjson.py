@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import IO, Any
 
 from starg.errors import RecordError
+from starg.formats.files import wide_encoding
 from starg_service._workers import Chunk
 from starg_service._workers.jobs import record_too_large
 
@@ -15,9 +16,9 @@ _CHUNK_BYTES = 2**20
 
 def read_lines(file: IO[bytes], max_bytes: int) -> Iterator[bytes | RecordError]:
     """Each line of a seekable file that is not blank, or an error for one that is too long."""
-    head = file.read(4)
+    head = file.read(400)
     file.seek(len(codecs.BOM_UTF8) if head.startswith(codecs.BOM_UTF8) else 0)
-    wide = _wide_encoding(head)
+    wide = wide_encoding(head)
     # Latin-1 leaves bytes as they are, so that each record is decoded, or fails, alone.
     text = io.TextIOWrapper(file, wide or "latin-1", errors="replace")
     while line := text.readline(max_bytes + 1):
@@ -43,12 +44,3 @@ def in_chunks(
             start, held, weight = start + len(held), [], 0
     if held:
         yield Chunk(start, held, defaults)
-
-
-def _wide_encoding(head: bytes) -> str | None:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    zeros = "".join("x" if byte else "0" for byte in head)
-    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)
