@@ -81,6 +81,7 @@ class SpaceGroup(FiniteGroup):
 
     @cached_property
     def generators(self) -> tuple[int, ...]:
+        """The indices of generators of the point group, then of the three unit translations."""
         steps = self._join(np.eye(3, dtype=np.intp), np.asarray(self.identity)).tolist()
         return (*generators_of(self._operations.table), *(steps if self.cells > 1 else ()))
 
