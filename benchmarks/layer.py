@@ -1,9 +1,10 @@
-"""Speed of the physicality layer, as ratios within one run.
+"""Speed of the physicality layer, as ratios within one run, and how often it errs.
 
 Run ``OMP_NUM_THREADS=1 python benchmarks/layer.py DATA_DIRECTORY``. Rivals are timed in turn, in
-CPU time, and the best of several rounds counts. Every round starts with the symmetry caches of
-both sides empty; the very first also builds starg's tables of the point groups. starg reads
-plain lists and returns typed results with brief certificates; pymatgen gets its objects ready made.
+CPU time, and the best of several rounds counts. Each has first done one crystal, to finish its
+imports. Every round starts with the symmetry caches of both empty; the first also builds starg's
+tables of the point groups. starg reads plain lists and returns typed results with brief
+certificates, while pymatgen gets its objects ready made.
 """
 
 import argparse
@@ -77,6 +78,8 @@ def against_pymatgen(records: Records, symprec: float, rounds: int) -> list[bool
         for structure, tensor in zip(structures, tensors, strict=True):
             tensor.fit_to_structure(structure, symprec=symprec)
 
+    starg.enforce(cells[0], matrices[0])
+    tensors[0].fit_to_structure(structures[0])
     times = time_rounds(theirs, partial(ours, "spglib"), partial(ours, "fast"), rounds=rounds)
     rival, default, fast = (1e3 * min(own) / len(records) for own in times)
     print(f"\n{len(records)} de Jong crystals, symprec {symprec}")
@@ -141,11 +144,36 @@ def agreement(cells: Records, symprec: float) -> list[bool]:
     return met
 
 
+def mismatches(what: str, records: Records, tensors: Any, **options: Any) -> None:
+    cells = [record["structure"] for record in records]
+    entries = starg.enforce_many(cells, tensors, symprec=0.1, detail="brief", **options)
+    results = [entry for entry in entries if isinstance(entry, starg.Result)]
+    flagged = np.array([any(w.code == "frame_mismatch" for w in r.warnings) for r in results])
+    misfit = np.array([r.certificate.forbidden_fraction_before > 0.0025 for r in results])
+    counts = (len(results), flagged.sum(), misfit.sum(), (flagged & misfit).sum())
+    print(f"  {what:<44}" + "".join(f"{count:9}" for count in counts), flush=True)
+
+
+def mismatch_rates(de_jong: Records, project: Records) -> None:
+    print(f"\n{'frame_mismatch, symprec 0.1':<46}  records  flagged  misfits     both")
+    published = [record["elastic_tensor"] for record in project]
+    for frame in ("structure", "ieee"):
+        mismatches(f"Materials Project, sent as {frame}", project, published, frame=frame)
+    true = np.array([record["elastic_tensor_original"] for record in de_jong])
+    mismatches("de Jong, own axes", de_jong, true)
+    noise = np.random.default_rng(0).normal(size=true.shape)
+    noise = (noise + noise.mT) / np.sqrt(2)
+    rms = np.sqrt((true**2).mean(axis=(1, 2), keepdims=True))
+    for name, scale in (("the rms entry", rms), ("each entry", true)):
+        for size in (0.03, 0.1, 0.3):
+            mismatches(f"  noise of {size:.0%} of {name}", de_jong, true + size * scale * noise)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the directory that holds dejong2015.json.gz")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--only", choices=("records", "layer", "agreement"))
+    parser.add_argument("--only", choices=("records", "layer", "agreement", "mismatch"))
     arguments = parser.parse_args()
     if missing := [name for name in SETS if not (arguments.data / f"{name}.json.gz").exists()]:
         parser.error(f"{arguments.data} has no {missing[0]}.json.gz")
@@ -165,6 +193,8 @@ def main() -> int:
         distinct = list({json.dumps(cell): cell for cell in cells}.values())
         for symprec in SYMPRECS:
             met += agreement(distinct, symprec)
+    if arguments.only in (None, "mismatch"):
+        mismatch_rates(records, load(arguments.data, "mp2023_ieee"))
     return 0 if all(met) else 1
 
 

@@ -110,9 +110,10 @@ def test_the_reply_keeps_units_and_notation_and_the_certificate_is_in_gpa(units,
 @pytest.mark.parametrize("kind", ["elastic", "compliance", "dielectric"])
 def test_either_triangle_is_mirrored_and_not_averaged(triangle, kind):
     tensor = s.noisy(4, kind)
-    result = starg.enforce(s.generated(2)[0], triangle(tensor), kind=kind)
-    assert codes(result) == ["triangle_mirrored"]
-    assert_close(result.tensor, tensor)
+    for sent in (triangle(tensor), s.to_full(triangle(tensor), kind)):
+        result = starg.enforce(s.generated(2)[0], sent, kind=kind)
+        assert codes(result) == ["triangle_mirrored"]
+        assert_close(result.tensor, tensor)
 
 
 @pytest.mark.parametrize("units", ["MPa", "Pa", "kbar", "eV/A^3"])

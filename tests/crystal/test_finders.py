@@ -90,6 +90,13 @@ def test_cubic_cells_of_one_shape_share_one_search(searches):
     assert len(searches) == 1
 
 
+def test_a_large_cubic_cell_with_a_defect_is_searched_only_once(searches):
+    structure = s.supercell(s.CSCL, 4 * np.eye(3, dtype=int))
+    structure["species"][:2] = ["K", "Br"]
+    assert point_groups([structure]) == ["3m"]
+    assert len(searches) == 1
+
+
 def assert_sharing_changes_nothing(structures, monkeypatch, **options):
     tensors = [s.noisy(0, options.get("kind", "elastic"))] * len(structures)
     shared = starg.enforce_many(structures, tensors, **options)

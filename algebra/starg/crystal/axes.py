@@ -92,8 +92,8 @@ class Symmetry:
         return {
             "point_group": group.point_group,
             "order": len(group.rotations),
-            "laue_class": _look_up(_LAUE_CLASSES, group.number),
-            "crystal_system": _look_up(_SYSTEMS, group.number),
+            "laue_class": _laue_class(group.number),
+            "crystal_system": _system(group.number),
             "space_group_number": group.number,
             "space_group_symbol": group.symbol,
             "symprec": options.symprec,
@@ -125,7 +125,7 @@ def orient(lattices: Sequence[Array], answers: Sequence[Found]) -> list[Symmetry
     values, vectors = np.linalg.eigh(strain - IDENTITY)
     ideal = cells + cells @ (vectors * (np.sqrt(1 + values) - 1)[:, None]) @ vectors.mT
 
-    systems = [_look_up(_SYSTEMS, group.number) for group in groups]
+    systems = [_system(group.number) for group in groups]
     lengths = np.sqrt(metrics.diagonal(axis1=1, axis2=2)).round(8).tolist()
     orders = [_axis_order(*pair) for pair in zip(systems, lengths, strict=True)]
     near_x, near_y, along_z = ideal[np.arange(len(ideal)), np.array(orders).T]
@@ -197,8 +197,13 @@ def _metric_average(hall_number: int) -> Array:
 
 
 @cache
-def _look_up(table: tuple[tuple[int, str], ...], number: int) -> str:
-    return next(name for last, name in table if number <= last)
+def _system(number: int) -> str:
+    return next(name for last, name in _SYSTEMS if number <= last)
+
+
+@cache
+def _laue_class(number: int) -> str:
+    return next(name for last, name in _LAUE_CLASSES if number <= last)
 
 
 def _unit(vectors: Array) -> Array:

@@ -9,9 +9,11 @@ import numpy as np
 from starg.crystal.axes import Setting, Symmetry
 from starg.crystal.constants import independent_constants
 from starg.crystal.conventions import standard_convention
+from starg.crystal.correction import symmetric_part
 from starg.crystal.diagnostics import record_warnings
 from starg.crystal.harmonics import harmonic_fractions
 from starg.crystal.kelvin import Array, Shape, energy
+from starg.crystal.kinds import Kind
 from starg.crystal.measures import UNCHANGED, Corrected, Measures
 from starg.crystal.moduli import describe_moduli, has_moduli
 from starg.crystal.projection import irrep_projectors
@@ -27,12 +29,8 @@ def write_results(
     results = [_brief(*row) for row in rows]
     full = [index for index, record in enumerate(records) if record.options.detail == "full"]
     if full:
-        before = harmonic_fractions(corrected.stages.given[full])
-        after = harmonic_fractions(corrected.returned[full])
-        for index, *shares in zip(full, before, after, strict=True):
-            harmonics = dict(zip(("before", "after"), shares, strict=True))
-            _add_detail(results[index], records[index], symmetries[index], corrected, index)
-            results[index]["certificate"]["harmonics"] = harmonics
+        kind = records[0].tensor.convention.kind
+        _add_detail(kind, [(results[row], symmetries[row]) for row in full], corrected, full)
     return results
 
 
@@ -91,28 +89,33 @@ def _status(measures: Measures, *, definite: bool) -> str:
 
 
 def _add_detail(
-    result: dict[str, Any], record: Record, symmetry: Symmetry, corrected: Corrected, index: int
+    kind: Kind, pairs: list[tuple[dict[str, Any], Symmetry]], corrected: Corrected, rows: list[int]
 ) -> None:
-    kind, measures = record.tensor.convention.kind, corrected.measures[index]
-    labels, projectors = _stacked_projectors(symmetry.setting, kind.shape)
-    energies = energy(projectors @ corrected.stages.given[index].reshape(-1, 1))
-    result["certificate"]["irreps"] = dict(zip(labels, energies.tolist(), strict=True))
-    result["certificate"]["generators"] = symmetry.generators().tolist()
-
-    kelvin = corrected.stages.repaired[index]
-    if kind.symmetric:
-        kelvin = (kelvin + kelvin.T) / 2
-    standard = (standard_convention(kind).from_kelvin(kelvin) + 0.0).tolist()
-    constants = independent_constants(symmetry.setting, kind)
-    result["standard"] = {
-        "rotation": symmetry.rotation.tolist(),
-        "tensor": standard,
-        "constants": {name: standard[row][column] for name, (row, column) in constants.items()},
-    }
+    """Fill in the results that are these ``rows`` of the batch."""
+    given, kelvin = corrected.stages.given[rows], corrected.stages.repaired[rows]
+    kelvin = symmetric_part(kind, kelvin)
+    before, after = harmonic_fractions(given), harmonic_fractions(corrected.returned[rows])
+    standards = (standard_convention(kind).from_kelvin(kelvin) + 0.0).tolist()
+    for index, (result, symmetry) in enumerate(pairs):
+        labels, projectors = _stacked_projectors(symmetry.setting, kind.shape)
+        energies = energy(projectors @ given[index].reshape(-1, 1))
+        result["certificate"] |= {
+            "irreps": dict(zip(labels, energies.tolist(), strict=True)),
+            "generators": symmetry.generators().tolist(),
+            "harmonics": {"before": before[index], "after": after[index]},
+        }
+        standard, constants = standards[index], independent_constants(symmetry.setting, kind)
+        result["standard"] = {
+            "rotation": symmetry.rotation.tolist(),
+            "tensor": standard,
+            "constants": {name: standard[row][column] for name, (row, column) in constants.items()},
+        }
     if has_moduli(kind):
-        result["moduli"] = describe_moduli(
-            kind, kelvin, stable=measures.stable[2], repaired=measures.repaired
-        )
+        measures = [corrected.measures[row] for row in rows]
+        stable, repaired = [m.stable[2] for m in measures], [m.repaired for m in measures]
+        described = describe_moduli(kind, kelvin, stable, repaired)
+        for (result, _), moduli in zip(pairs, described, strict=True):
+            result["moduli"] = moduli
 
 
 @cache

@@ -12,6 +12,7 @@ from starg.crystal.kinds import Kind, find_kind
 from starg.crystal.options import Options
 from starg.errors import InvalidOption, InvalidTensor
 from starg.formats import read_tensor
+from starg.formats.tensor_data import mirror
 
 # Energies are sums of squares, which must neither overflow nor vanish.
 LARGEST_ENTRY, SMALLEST_SCALE = 1e100, 1e-100
@@ -101,7 +102,7 @@ def load_tensor(source: object, options: Options) -> Tensor:
         raise _clash("notation", options.notation, data.notation)
     written = convention(kind, units, data.notation or options.notation or "voigt")
 
-    values, pair_asymmetry = data.values, 0.0
+    values, mirrored, pair_asymmetry = data.values, data.mirrored, 0.0
     largest = np.fmax.reduce(np.abs(values), axis=None)
     if largest > LARGEST_ENTRY:
         raise InvalidTensor(
@@ -118,8 +119,10 @@ def load_tensor(source: object, options: Options) -> Tensor:
         kelvin = rows @ full @ columns.T
         pair_asymmetry = float(energy(full - rows.T @ kelvin @ columns))
         values = written.from_kelvin(kelvin)
+        if kind.symmetric:  # such as pymatgen's tensor made from a triangular matrix
+            values, mirrored = mirror(values)
     fixed_notation = data.notation is not None or data.values.ndim > 2
-    return Tensor(written, values, fixed_notation, data.mirrored, data.partial, pair_asymmetry)
+    return Tensor(written, values, fixed_notation, mirrored, data.partial, pair_asymmetry)
 
 
 def _clash(field: str, given: str, stated: str | None) -> InvalidOption:

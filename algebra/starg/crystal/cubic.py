@@ -15,6 +15,7 @@ import numpy as np
 from starg.crystal.kelvin import Array
 
 _GRID = 24
+_MOST_SITES = 64  # a crystal that proves not to be cubic is searched twice, so keep that cheap
 _MARGIN = 4  # the step is over, and the imprecision under, symprec by this factor
 _PRECISION = 2e-6  # of metric and coordinates, relative to an edge
 
@@ -43,6 +44,8 @@ def cubic_shape(
     lattice: Array, points: Array, types: list[int], symprec: float
 ) -> CubicShape | None:
     """The cell's shape, if the argument above holds for it at this ``symprec``."""
+    if len(types) > _MOST_SITES:
+        return None
     (aa, ab, ac), (_, bb, bc), (_, _, cc) = lattice.dot(lattice.T).tolist()
     slack = _PRECISION * aa
     if abs(bb - aa) > slack or abs(cc - aa) > slack:

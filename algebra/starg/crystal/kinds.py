@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from starg.crystal.kelvin import Shape
 from starg.errors import InvalidOption
@@ -84,6 +85,7 @@ KIND_NAMES = tuple(dict.fromkeys(kind.name for kind in KINDS))
 _SPELLINGS = str.maketrans({"Å": "A", "\N{ANGSTROM SIGN}": "A", "³": "^3", "²": "^2"})
 
 
+@lru_cache(maxsize=64)
 def find_kind(name: str, units: str | None = None) -> tuple[Kind, str]:
     """The definition that a record's ``kind`` and ``units`` select, and the unit's own name."""
     for kind in KINDS:

@@ -21,9 +21,12 @@ def has_moduli(kind: Kind) -> bool:
     return kind in _SET_BY_FLOOR
 
 
-def describe_moduli(kind: Kind, kelvin: Array, *, stable: bool, repaired: bool) -> dict[str, Any]:
-    """The ``moduli`` of a result. Those that need the inverse are None for an unstable tensor."""
-    inverse = np.linalg.inv(kelvin) if stable else np.full((6, 6), np.nan)
+def describe_moduli(
+    kind: Kind, kelvin: Array, stable: list[bool], repaired: list[bool]
+) -> list[dict[str, Any]]:
+    """The ``moduli`` of n results (n, 6, 6). Those that need the inverse are None if unstable."""
+    inverse = np.full_like(kelvin, np.nan)
+    inverse[stable] = np.linalg.inv(kelvin[stable])
     stiffness, compliance = (kelvin, inverse) if kind is ELASTIC else (inverse, kelvin)
     with np.errstate(all="ignore"):
         volume, shape = _isotropic_eigenvalues(stiffness)
@@ -31,31 +34,36 @@ def describe_moduli(kind: Kind, kelvin: Array, *, stable: bool, repaired: bool) 
         volume, shape = _isotropic_eigenvalues(compliance)
         bulk_reuss, shear_reuss = 1 / (3 * volume), 1 / (2 * shape)
         bulk, shear = (bulk_voigt + bulk_reuss) / 2, (shear_voigt + shear_reuss) / 2
-        return {
-            "bulk": _finite(voigt=bulk_voigt, reuss=bulk_reuss, hill=bulk),
-            "shear": _finite(voigt=shear_voigt, reuss=shear_reuss, hill=shear),
-            **_finite(
+        rows = zip(
+            _finite(voigt=bulk_voigt, reuss=bulk_reuss, hill=bulk),
+            _finite(voigt=shear_voigt, reuss=shear_reuss, hill=shear),
+            _finite(
                 young=9 * bulk * shear / (3 * bulk + shear),
                 poisson=(3 * bulk - 2 * shear) / (6 * bulk + 2 * shear),
                 universal_anisotropy=5 * shear_voigt / shear_reuss + bulk_voigt / bulk_reuss - 6,
                 anisotropy_type=_anisotropy_type(stiffness),
             ),
-            "set_by_floor": list(_SET_BY_FLOOR[kind]) if repaired else [],
-        }
+            [list(_SET_BY_FLOOR[kind]) if floored else [] for floored in repaired],
+            strict=True,
+        )
+    return [{"bulk": k, "shear": g, **rest, "set_by_floor": names} for k, g, rest, names in rows]
 
 
-def _isotropic_eigenvalues(kelvin: Array) -> tuple[np.float64, np.float64]:
+def _isotropic_eigenvalues(kelvin: Array) -> tuple[Array, Array]:
     """The eigenvalues of the mean over all rotations: for a change of volume, and of shape."""
-    volume = kelvin[:3, :3].sum() / 3
-    return volume, (kelvin.trace() - volume) / 5
+    volume = kelvin[:, :3, :3].sum(axis=2).sum(axis=1) / 3
+    return volume, (kelvin.trace(axis1=1, axis2=2) - volume) / 5
 
 
-def _anisotropy_type(stiffness: Array) -> float:
+def _anisotropy_type(stiffness: Array) -> Array:
     """c4 = l4 / (l2 + l4), which an isotropic tensor does not have."""
-    shares = harmonic_fractions(stiffness[None])[0]
-    anisotropic = shares["l2"] + shares["l4"]
-    return shares["l4"] / anisotropic if anisotropic > 1e-24 else np.nan
+    l2, l4 = np.array([(row["l2"], row["l4"]) for row in harmonic_fractions(stiffness)]).T
+    return np.where(l2 + l4 > 1e-24, l4 / (l2 + l4), np.nan)
 
 
-def _finite(**values: Any) -> dict[str, float | None]:
-    return {name: float(value) if math.isfinite(value) else None for name, value in values.items()}
+def _finite(**columns: Array) -> list[dict[str, float | None]]:
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [
+        {name: x if math.isfinite(x) else None for name, x in zip(columns, row, strict=True)}
+        for row in rows
+    ]

@@ -113,10 +113,10 @@ def _distortion(dataset: moyopy.MoyoDataset, lattice: Array, points: Array) -> f
     """How far, in Å, a site or cell vector lies from the exactly symmetric crystal's."""
     ideal = dataset.prim_std_cell
     basis, to_primitive = np.array(ideal.basis), np.array(dataset.prim_std_linear).T
-    steps = (points - dataset.prim_std_origin_shift) @ np.linalg.inv(to_primitive)
+    steps = (points - dataset.prim_std_origin_shift).dot(np.linalg.inv(to_primitive))
     steps -= np.array(ideal.positions)[dataset.mapping_std_prim]
-    moves = np.concatenate([(steps - np.rint(steps)) @ basis, to_primitive @ lattice - basis])
-    return math.sqrt((moves * moves).sum(axis=1).max())
+    moves = np.concatenate([(steps - np.rint(steps)).dot(basis), to_primitive.dot(lattice) - basis])
+    return math.sqrt(max(map(sum, (moves * moves).tolist())))
 
 
 def _search_moyopy(cell: moyopy.Cell, symprec: float) -> moyopy.MoyoDataset | None:
