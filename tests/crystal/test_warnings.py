@@ -97,6 +97,15 @@ def test_a_tensor_in_the_other_cif_axes_gets_them_named():
     assert starg.verify(TURNED_CIF, tensor, result)
 
 
+def test_cif_axes_that_change_only_the_standard_form_are_reported_where_it_is_returned():
+    monoclinic = CIF.format(beta=110, gamma=90)
+    assumed, other = (starg.enforce(monoclinic, GOOD, cif_axes=axes) for axes in (None, "ase"))
+    assert_close(assumed.tensor, other.tensor)
+    assert np.abs(assumed.standard.tensor - other.standard.tensor).max() > 1
+    assert codes(assumed) == ["cif_frame_assumed"]
+    assert codes(starg.enforce(monoclinic, GOOD, detail="brief")) == []
+
+
 def test_a_full_tensor_that_lacks_its_pair_symmetry_is_averaged_and_accounted_for():
     full = s.to_full(GOOD)
     full[0, 1, 0, 1] += 40

@@ -152,9 +152,13 @@ def _cif_axes_matter(record: Record, symmetry: Symmetry) -> bool:
     def project(choice: Symmetry) -> Array:
         rotation = choice.from_frame(record.options.frame)
         flat = reynolds(choice.setting, written.kind.shape) @ rotate(kelvin, rotation).ravel()
-        return rotate(flat.reshape(kelvin.shape), rotation.T)
+        standard = flat.reshape(kelvin.shape)
+        own = rotate(standard, rotation.T)
+        # A turn about a monoclinic axis changes only the standard form.
+        return np.array([own, standard] if record.options.detail == "full" else [own])
 
-    return bool(energy(project(symmetry) - project(other)) > _CIF_AXES_DIFFER * energy(kelvin))
+    change = energy(project(symmetry) - project(other)).max()
+    return bool(change > _CIF_AXES_DIFFER * energy(kelvin))
 
 
 def _notice(code: str, message: str, fix: dict[str, Any] | None = None) -> Notice:
