@@ -23,6 +23,11 @@ DE_JONG = "elastic_tensor_2015"
 # `elastic_tensor` is left out on purpose: in the public sets it is in IEEE axes, not the cell's.
 _TENSOR_FIELDS = ("elastic_tensor_original", "tensor")
 CONVENTIONS = {"kind": "elastic", "units": "GPa", "notation": "voigt", "frame": "structure"}
+_DOUBTS = {
+    "frame_mismatch": "are the tensors in Voigt order, and in their structures' axes?",
+    "implausible_magnitude": "are the tensors in GPa?",
+}
+_FALSE_ALARMS = 0.005  # the share of sound DFT tensors that the layer may warn about
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,16 +69,15 @@ def doubts(data: ElasticData) -> list[str]:
     """Signs that the tensors are not in the axes, order or units that training assumes."""
     results = starg.enforce_many(data.structures, data.tensors, ids=data.ids, detail="brief")
     notes = []
-    for code in ("frame_mismatch", "implausible_magnitude"):
+    for code, meaning in _DOUBTS.items():
         found = [
-            f"{result.id}: {warning.message}"
+            result.id
             for result in results
-            if isinstance(result, starg.Result)
-            for warning in result.warnings
-            if warning.code == code
+            if isinstance(result, starg.Result) and any(w.code == code for w in result.warnings)
         ]
-        if found:
-            notes.append(f"{code} in {len(found)} of {len(results)} records; the first, {found[0]}")
+        if len(found) > _FALSE_ALARMS * len(results):
+            share = f"{len(found)} of {len(results)} records, such as {found[0]}"
+            notes.append(f"{code} in {share}: {meaning}")
     return notes
 
 

@@ -94,26 +94,32 @@ class RidgeElastic(ElasticPredictor):
     """Ridge regression on `ElasticRegressor`'s features: structures → (n, 6, 6) tensors in GPa.
 
     Features are standardized, and the penalty is chosen from ``alphas`` by leave-one-out error.
+    A feature is extrapolated by at most the width of its training range: one that hardly varied
+    could otherwise lie a million standard deviations out, and take the prediction with it.
     """
 
     def __init__(self, *, alphas: tuple[float, ...] = RIDGE_GRID) -> None:
         self.alphas = alphas
 
     def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
-        scaler = StandardScaler()
-        scaled = scaler.fit_transform(features(crystals))
+        table, scaler = features(crystals), StandardScaler()
+        scaled = scaler.fit_transform(table)
         ridge = RidgeCV(alphas=np.array(self.alphas, ndmin=1)).fit(scaled, constants)
         coefficients = ridge.coef_ / scaler.scale_
         intercept = ridge.intercept_ - coefficients @ scaler.mean_
-        self.weights_: Arrays = {"coefficients": coefficients, "intercept": intercept}
+        low, high = table.min(axis=0), table.max(axis=0)
+        bounds = np.array([2 * low - high, 2 * high - low])
+        self._restore({"coefficients": coefficients, "intercept": intercept, "bounds": bounds})
 
     def _predict(self, crystals: list[StandardCrystal]) -> Floats:
-        linear = features(crystals) @ self.weights_["coefficients"].T
+        table = np.clip(features(crystals), *self.weights_["bounds"])
+        linear = table @ self.weights_["coefficients"].T
         return np.asarray(linear + self.weights_["intercept"])
 
     def _restore(self, weights: Arrays) -> None:
-        shapes = weights["coefficients"].shape, weights["intercept"].shape
-        if shapes != ((21, len(feature_names())), (21,)):
+        shapes = [weights[name].shape for name in ("coefficients", "intercept", "bounds")]
+        width = len(feature_names())
+        if shapes != [(21, width), (21,), (2, width)]:
             raise ValueError(f"its weights have the shapes {shapes}")
         self.weights_ = weights
 

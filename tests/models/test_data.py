@@ -7,7 +7,7 @@ import pytest
 from pymatgen.core import Structure
 
 import starg
-from realdata import data_path
+from realdata import data_path, dataset
 from starg_models import load_elastic_data
 from starg_models.errors import DataError, DataUnavailable
 
@@ -42,6 +42,9 @@ def test_the_de_jong_tensors_are_those_in_the_axes_of_their_structures():
     assert len(results) == 1181
     leakage = np.mean([result.certificate.forbidden_fraction_before for result in results])
     assert leakage == pytest.approx(8.5e-5, rel=0.02)
+    ieee = [record["elastic_tensor"] for record in dataset("dejong2015")]
+    results = starg.enforce_many(data.structures, ieee, symprec=0.1, detail="brief")
+    assert np.mean([result.certificate.forbidden_fraction_before for result in results]) > 2e-4
 
 
 @pytest.mark.parametrize("name", ["a.json", "a.ndjson", "a.jsonl.gz"])

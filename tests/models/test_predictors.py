@@ -77,6 +77,13 @@ def test_triangles_train_the_same_model(ridge, structures, tensors):
         np.testing.assert_allclose(predicted, ridge.predict(structures[45:47]), atol=1e-6)
 
 
+def test_a_feature_that_hardly_varied_does_not_blow_ridge_up(structures, tensors):
+    """Magpie gives Ti a moment of 2e-5, and Fe one of 2; the rest here have none."""
+    model = RidgeElastic().fit(structures, tensors)
+    iron = structures[0] | {"species": ["Fe", "O"]}
+    assert np.abs(model.predict([iron])).max() < 2 * np.abs(tensors).max()
+
+
 def test_exported_trees_predict_what_scikit_learn_does():
     rng = np.random.default_rng(0)
     X, unseen = rng.normal(size=(2, 200, 6)).round(1)

@@ -56,7 +56,10 @@ def run(context: Context) -> Report:
         bars(right, stages, {k: v[8:] for k, v in values.items()})
         right.set_xlabel("Spearman on anisotropy type c₄")
 
-    return Report([table, _leakage_of_the_data(known)], draw, panels=2)
+    cubic = np.array([crystal.crystal_system == "cubic" for crystal in known.crystals], dtype=float)
+    guess = [["1 if the crystal is cubic, else 0", crystals.spearman(true_type, cubic)]]
+    baseline = Table("With no predictor", ["Guess", "Spearman on c₄"], guess)
+    return Report([table, baseline, _leakage_of_the_data(known)], draw, panels=2)
 
 
 def _figures(known: crystals.DeJong, raw: Floats, true_type: Floats) -> list[Any]:
