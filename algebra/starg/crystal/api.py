@@ -5,11 +5,11 @@ from typing import Any
 
 from starg.crystal.options import parse_options
 from starg.crystal.pipeline import Context, batch_entry, process
-from starg.crystal.record import as_source, sequence_of
+from starg.crystal.record import as_source, rows_of
 from starg.crystal.results import Failure, Result, SymmetryReport, Verification, read_entry
 from starg.crystal.survey import survey
 from starg.crystal.verification import verify_as_claimed
-from starg.errors import InvalidOption, RecordError
+from starg.errors import RecordError
 
 _CHUNK = 256
 _CONTEXT = Context()
@@ -49,15 +49,8 @@ def enforce_many(
     ``Failure`` in its place while the rest go on.
     """
     defaults = parse_options(options)
-    columns = {"structures": structures, "tensors": tensors} | ({} if ids is None else {"ids": ids})
-    lists = {name: sequence_of(name, values) for name, values in columns.items()}
-    if len({len(values) for values in lists.values()}) > 1:
-        counts = ", ".join(f"{len(values)} {name}" for name, values in lists.items())
-        raise InvalidOption(f"the lists should be equally long, but there are {counts}")
-    records = [
-        _record(structure, tensor, {"id": own[0]} if own else {})
-        for structure, tensor, *own in zip(*lists.values(), strict=True)
-    ]
+    rows = rows_of(structures, tensors, ids)
+    records = [_record(structure, tensor, {"id": name}) for structure, tensor, name in rows]
     results = []
     for start in range(0, len(records), _CHUNK):
         outcomes = process(records[start : start + _CHUNK], defaults, _CONTEXT)

@@ -79,12 +79,12 @@ def record_options(fields: object, defaults: Options) -> tuple[Mapping[str, Any]
 
 
 def read_cell(source: object, options: Options, max_atoms: int) -> Cell:
-    source = _contents(source, InvalidStructure)
+    source = file_contents(source, InvalidStructure)
     return read_structure(source, cif_axes=options.cif_axes or "pymatgen", max_atoms=max_atoms)
 
 
 def read_values(source: object, options: Options) -> Tensor:
-    return load_tensor(_contents(source, InvalidTensor), options)
+    return load_tensor(file_contents(source, InvalidTensor), options)
 
 
 def search_cell(cell: Cell, options: Options) -> Crystal:
@@ -111,7 +111,7 @@ def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
     return search_inputs(read_inputs(source, defaults, max_atoms))
 
 
-def _contents(source: object, error: type[RecordError]) -> object:
+def file_contents(source: object, error: type[RecordError]) -> object:
     """Only a path object is opened. JSON cannot hold one, so the service never opens a file."""
     if not isinstance(source, os.PathLike):
         return source
@@ -126,6 +126,19 @@ def as_source(value: object) -> object:
     if not isinstance(value, str) or len(value) >= 4096 or "\n" in value or "\r" in value:
         return value
     return Path(value) if os.path.exists(value) or _FILE_NAME.search(value) else value
+
+
+def rows_of(
+    structures: Iterable[object], tensors: Iterable[object], ids: Iterable[object] | None
+) -> list[tuple[object, object, object]]:
+    """Each record's structure, tensor and id, from lists that must be equally long."""
+    columns = {"structures": structures, "tensors": tensors} | ({} if ids is None else {"ids": ids})
+    lists = {name: sequence_of(name, values) for name, values in columns.items()}
+    if len({len(values) for values in lists.values()}) > 1:
+        counts = ", ".join(f"{len(values)} {name}" for name, values in lists.items())
+        raise InvalidOption(f"the lists should be equally long, but there are {counts}")
+    names = lists.get("ids", [None] * len(lists["tensors"]))
+    return list(zip(lists["structures"], lists["tensors"], names, strict=True))
 
 
 def sequence_of(name: str, values: Iterable[object]) -> list[object]:

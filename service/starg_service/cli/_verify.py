@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from starg.crystal.verification import claimed_options, verify_result
+from starg.crystal.verification import claimed_options, verify_as_claimed
 from starg.errors import InvalidOption
 from starg_service.cli import _options as flags
 from starg_service.cli._inputs import local_context, read_json, record_from
@@ -39,10 +39,10 @@ def verify(
     result = read_json(files[-1])
     if not isinstance(result, dict):
         raise InvalidOption(f"{str(files[-1])!r} is not a result; save one with enforce --json")
-    record = claimed_options(result) | record_from(files[:-1]) | options
-    verdict = verify_result(record, result, local_context())
+    record = record_from(files[:-1]) | options
+    verdict = verify_as_claimed(record, result, local_context())
     if as_json:
         print(json.dumps(verdict))
     else:
-        print_checks(verdict, record)
+        print_checks(verdict, claimed_options(result) | record)
     raise typer.Exit(0 if verdict["valid"] else 1)

@@ -9,9 +9,9 @@ from typing import Any
 
 import orjson
 
-from starg.crystal.record import as_source, sequence_of
+from starg.crystal.record import as_source, file_contents, rows_of
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
-from starg.formats import Cell, decode, read_file, read_structure
+from starg.formats import Cell, decode, read_structure
 from starg.formats.named import is_name
 from starg.formats.species import read_species
 from starg.formats.statements import stated_notation
@@ -42,13 +42,7 @@ def many_records(
     structures: Iterable[object], tensors: Iterable[object], ids: Iterable[object] | None
 ) -> Iterator[tuple[object, bytes | RecordError]]:
     """Each record's id, with its JSON or the reason that it has none."""
-    columns = {"structures": structures, "tensors": tensors} | ({} if ids is None else {"ids": ids})
-    lists = {name: sequence_of(name, values) for name, values in columns.items()}
-    if len({len(values) for values in lists.values()}) > 1:
-        counts = ", ".join(f"{len(values)} {name}" for name, values in lists.items())
-        raise InvalidOption(f"the lists should be equally long, but there are {counts}")
-    names = lists.get("ids", [None] * len(lists["tensors"]))
-    for structure, tensor, name in zip(lists["structures"], lists["tensors"], names, strict=True):
+    for structure, tensor, name in rows_of(structures, tensors, ids):
         try:
             yield name, encode(record(structure, tensor, {} if name is None else {"id": name}))
         except RecordError as error:
@@ -108,12 +102,7 @@ def _contents(value: object, error: type[RecordError]) -> object:
     source = as_source(value)
     if isinstance(source, bytes | bytearray):
         return decode(bytes(source))
-    if not isinstance(source, os.PathLike):
-        return source
-    try:
-        return read_file(source)
-    except OSError as cause:
-        raise error(f"cannot read {os.fspath(source)!r}: {cause.strerror or cause}") from cause
+    return file_contents(source, error)
 
 
 def _dumps(value: object) -> bytes:
