@@ -120,6 +120,13 @@ def test_a_turn_about_z_is_undone_by_the_frame_that_is_named(number, degrees):
     assert starg.enforce(structure, tensor, **fix).status == "unchanged"
 
 
+def test_a_turn_and_another_notation_are_named_together():
+    tensor = s.turned(s.GRAPHITIC, np.eye(3)[[2, 0, 1]])[s.VASP]
+    fix = s.warning(starg.enforce(s.MAGNESIUM, tensor), "frame_mismatch").fix
+    assert fix.keys() == {"frame", "notation"}
+    assert starg.enforce(s.MAGNESIUM, tensor, **fix).status == "unchanged"
+
+
 def test_no_residual_shows_swapped_orthorhombic_axes_or_the_sign_of_c14():
     swapped = s.turned(starg.enforce(s.TINI, s.noisy(0)).tensor, np.eye(3)[[1, 2, 0]])
     trigonal = starg.enforce(s.TIS2, s.noisy(0)).tensor

@@ -56,6 +56,10 @@ def find_mismatch(record: Record, symmetry: Symmetry, declared: float) -> Mismat
         ]
     )
     left = np.maximum(1 - (kept * kept).sum(axis=2), 0)
+    # A turn with another notation is two mistakes at once, among so many such pairs that one fits
+    # by chance. Each mistake has to earn its own twentyfold.
+    pairs = left[len(fixes) :, 1:]
+    pairs[pairs * IMPROVEMENT**2 > declared] = np.inf
 
     best = left.min()
     if best * IMPROVEMENT > declared:
