@@ -68,6 +68,7 @@ def test_an_empty_batch_has_no_entries(http, post):
     [
         ("?unit=kbar", {"items": []}, "'units'"),
         ("?symprec=wide", {"items": []}, "symprec"),
+        ("?units=psi", {"items": []}, "psi"),
         ("?units=kbar&units=GPa", {"items": []}, "twice"),
         ("?units=kbar", {"items": [], "defaults": {"units": "GPa"}}, "another"),
         ("", {"items": [], "defaults": {"unit": "kbar"}}, "'units'"),

@@ -86,6 +86,11 @@ _SPELLINGS = str.maketrans({"Å": "A", "\N{ANGSTROM SIGN}": "A", "³": "^3", "²
 
 
 @lru_cache(maxsize=64)
+def is_unit(units: str) -> bool:
+    """Whether any kind has this unit."""
+    return any(units.translate(_SPELLINGS) in kind.units for kind in KINDS)
+
+
 def find_kind(name: str, units: str | None = None) -> tuple[Kind, str]:
     """The definition that a record's ``kind`` and ``units`` select, and the unit's own name."""
     for kind in KINDS:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from starg.crystal.kinds import KIND_NAMES
+from starg.crystal.kinds import KIND_NAMES, find_kind, is_unit
 from starg.errors import InvalidOption
 
 Matrix3 = Annotated[
@@ -114,7 +114,7 @@ def parse_options(fields: Mapping[str, Any]) -> Options:
     refuse_unknown(fields, OPTION_NAMES)
     plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in fields.items()}
     try:
-        return Options.model_validate(plain)
+        options = Options.model_validate(plain)
     except ValidationError as error:
         first = error.errors()[0]
         message = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
@@ -122,6 +122,10 @@ def parse_options(fields: Mapping[str, Any]) -> Options:
         short = isinstance(got, str | float | bool | None) or (type(got) is int and abs(got) < 1e20)
         shown = f", not {got!r:.40}" if short else ""
         raise InvalidOption(f"{first['loc'][0]} {message}{shown}") from None
+    # As a batch's default, a unit may be meant for a kind that only the records name.
+    if options.units is not None and not is_unit(options.units):
+        find_kind(options.kind, options.units)
+    return options
 
 
 OPTION_NAMES = frozenset(Options.model_fields)

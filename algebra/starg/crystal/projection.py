@@ -17,8 +17,13 @@ from starg.star import isotypic_projectors
 def irrep_projectors(setting: Setting, shape: Shape) -> dict[str, Array]:
     """The idempotent of each irrep on flattened Kelvin matrices in IEEE axes, trivial first."""
     projectors = isotypic_projectors(setting.group, representation(setting.matrices, shape))
-    # Clearing the round-off from the zeros makes forbidden entries come out as exactly 0.
-    return {label: np.where(np.abs(p) < 1e-12, 0.0, p) for label, p in projectors.items()}
+    return {label: _without_round_off(p) for label, p in projectors.items()}
+
+
+def _without_round_off(projector: Array) -> Array:
+    """In IEEE axes entries are ±√n/96. Exact ones make forbidden entries come out as exactly 0."""
+    exact = np.copysign(np.sqrt(np.rint((96 * projector) ** 2)), projector) / 96 + 0.0
+    return np.where(np.abs(projector - exact) < 1e-12, exact, projector)
 
 
 def reynolds(setting: Setting, shape: Shape) -> Array:
