@@ -30,7 +30,8 @@ def read_records(path: Path) -> Iterator[Any]:
         with path.open("rb") as raw:
             file = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
             by_line = _plain_name(path).endswith(_LINE_SUFFIXES)
-            if by_line and b"\0" not in file.peek(16)[:16]:  # UTF-16 cannot be split as bytes
+            head = file.peek(16)[:16]
+            if by_line and b"\0" not in head and b"[" not in head[:4]:  # not UTF-16, nor a list
                 yield from _lines(line for chunk in file for line in decode(chunk).split("\n"))
                 return
             text = decode(file.read())

@@ -75,6 +75,20 @@ def test_predicted_records_go_straight_into_enforce(model, ridge, structures, tm
         assert result.metadata["predictor"] == {"kind": "ridge", "cautions": []}
 
 
+def test_predicted_records_go_straight_into_starg_batch(model, structures, tmp_path):
+    given, raw, out = (tmp_path / f"{name}.ndjson" for name in ("given", "raw", "out"))
+    run("predict", model, write_lines(given, structures[45:50]), "-o", raw)
+    command = [sys.executable, "-c", "from starg_service.cli import main; main()"]
+    subprocess.run(
+        [*command, "batch", raw, out, "--units", "kbar"], check=True, capture_output=True
+    )
+    for record, result in zip(*(read_lines(f.read_text()) for f in (raw, out)), strict=True):
+        np.testing.assert_allclose(result["tensor"], starg.enforce(**record).tensor, atol=1e-9)
+        assert result["moduli"]["bulk"]["voigt"] == pytest.approx(
+            np.mean(np.array(record["tensor"])[:3, :3])
+        )
+
+
 def test_a_record_states_its_own_conventions_and_not_the_inputs(model, structures, tmp_path):
     old = {"tensor": [0], "units": "kbar", "frame": "ieee", "notation": "vasp"}
     kept = {"id": 7, "symprec": 0.05, "metadata": {"batch": "a"}}

@@ -54,7 +54,7 @@ def test_a_file_saved_another_way_reads_the_same(
     records, tensors, tmp_path, name, encoding, layout
 ):
     lines = [json.dumps(record, ensure_ascii=False) for record in records]
-    text = "\r\n\r\n".join(lines) if layout == "lines" else f"[{','.join(lines)}]"
+    text = "\r\n\r\n".join(lines) if layout == "lines" else "[\n" + ",\n".join(lines) + "]"
     content = text.encode(encoding)
     (tmp_path / name).write_bytes(gzip.compress(content) if name.endswith(".gz") else content)
     data = load_elastic_data(tmp_path / name)
