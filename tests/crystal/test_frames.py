@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import starg
 from crystal import samples as s
@@ -118,6 +119,20 @@ def test_a_turn_about_z_is_undone_by_the_frame_that_is_named(number, degrees):
     tensor = s.turned(s.averaged(s.cubic(200, 140, 90) + coupling, group), turn)
     fix = s.warning(starg.enforce(structure, tensor), "frame_mismatch").fix
     assert starg.enforce(structure, tensor, **fix).status == "unchanged"
+
+
+@pytest.mark.parametrize("number", [n for n in s.POINT_GROUPS.values() if n > 2] + [162, 149])
+@pytest.mark.parametrize("kind", ["elastic", "compliance"])
+def test_a_tensor_in_arbitrary_axes_is_noticed_and_its_frame_named(number, kind):
+    structure, _ = s.generated(number)
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        noise = rng.normal(scale=25, size=(6, 6))
+        exact = starg.enforce(structure, s.cubic(300, 140, 190) + noise + noise.T).tensor
+        tensor = s.turned(exact, Rotation.random(rng=rng).as_matrix())
+        tensor = tensor if kind == "elastic" else np.linalg.inv(tensor)
+        fix = s.warning(starg.enforce(structure, tensor, kind=kind), "frame_mismatch").fix
+        assert starg.enforce(structure, tensor, kind=kind, **fix).status == "unchanged"
 
 
 def test_a_turn_and_another_notation_are_named_together():

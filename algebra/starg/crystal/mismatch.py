@@ -11,6 +11,7 @@ from starg.crystal.axes import IDENTITY, Setting, Symmetry, turn_about_z
 from starg.crystal.conventions import convention
 from starg.crystal.correction import symmetric_part
 from starg.crystal.kelvin import Array, Shape, representation, rotate
+from starg.crystal.own_axes import own_axes
 from starg.crystal.projection import reynolds
 from starg.crystal.record import Record
 
@@ -63,19 +64,33 @@ def find_mismatch(record: Record, symmetry: Symmetry, declared: float) -> Mismat
 
     best = left.min()
     if best * IMPROVEMENT > declared:
-        return None
+        return _in_any_axes(kelvin[0], symmetry, declared)
+    if best > MISFIT and (far_better := _in_any_axes(kelvin[0], symmetry, best)):
+        return far_better
     good = left <= min(_AS_GOOD * best + 1e-12, declared / IMPROVEMENT)
     frame, notation = min(
         np.argwhere(good).tolist(),
         key=lambda at: (at[0] >= len(fixes), bool(at[0]) + bool(at[1]), at[1], at[0]),
     )
-    if frame < len(fixes):
-        fix = fixes[frame]
-    else:
-        fix = {"frame": ((turns[frame - len(fixes)].T @ symmetry.rotation).round(10) + 0).tolist()}
+    fix = fixes[frame] if frame < len(fixes) else _frame(turns[frame - len(fixes)], symmetry)
     if notation:
         fix = {**fix, "notation": notations[notation]}
     return Mismatch(fix, float(left[frame, notation]))
+
+
+def _in_any_axes(kelvin: Array, symmetry: Symmetry, to_beat: float) -> Mismatch | None:
+    """A free rotation absorbs some noise too, so it must gain as much as a pair of mistakes."""
+    # A smaller matrix has too few entries: any symmetric 3×3 is orthorhombic in some axes.
+    if kelvin.shape != (6, 6):
+        return None
+    rotation, left = own_axes(kelvin, symmetry)
+    if left * IMPROVEMENT**2 > to_beat:
+        return None
+    return Mismatch(_frame(rotation, symmetry), left)
+
+
+def _frame(to_ieee: Array, symmetry: Symmetry) -> dict[str, Any]:
+    return {"frame": ((to_ieee.T @ symmetry.rotation).round(10) + 0).tolist()}
 
 
 @cache
