@@ -110,12 +110,11 @@ def over_http(server: Server, finder: str, form: str, records: list[Record]) -> 
 
 
 def rates(records: Iterator[Record], runners: list[Runner], rounds: int) -> list[float]:
-    """Records a second. Each runner gets its input ready before the clock starts."""
+    """Records a second. Each run gets new cells, made ready before the clock starts."""
     best = [0.0] * len(runners)
     for _ in range(rounds):
-        batch = list(itertools.islice(records, BATCH))
         for index, runner in enumerate(runners):
-            job, start = runner(batch), time.perf_counter()
+            job, start = runner(list(itertools.islice(records, BATCH))), time.perf_counter()
             if job() != BATCH:
                 raise RuntimeError("a record failed")
             best[index] = max(best[index], BATCH / (time.perf_counter() - start))
