@@ -219,3 +219,21 @@ def test_the_de_jong_set_runs_as_it_is_published(batch, tmp_path):
         if row["status"] != "repaired":
             published = float(row["K_Voigt"])  # in part rounded to three decimals
             assert float(row["bulk_voigt"]) == pytest.approx(published, abs=1e-3)
+
+
+def test_a_column_named_for_ieee_axes_needs_a_frame(batch, tmp_path):
+    source = write(tmp_path / "in.jsonl", [{"structure": CELL, "c": {"ieee_format": tensor(0)}}])
+    flags = [source, "out.jsonl", "--tensor-column", "c.ieee_format"]
+    done = batch(*flags)
+    assert done.code == 2
+    assert "--frame ieee" in done.err
+    assert batch(*flags, "--frame", "ieee").code == 0
+
+
+@pytest.mark.parametrize("name", ["C16 (GPa)", "c16_GPa", " C16"])
+def test_a_constant_under_another_heading_is_not_left_out_in_silence(batch, tmp_path, name):
+    constants = {"C11": 90, "C12": 20, "C13": 20, "C33": 80, "C44": 30, "C66": 30, name: 5}
+    source = write(tmp_path / "in.jsonl", [{"structure": CELL, **constants}])
+    assert batch(source, "out.jsonl").code == 1
+    assert "looks like a constant" in entries(tmp_path / "out.jsonl")[0]["error"]["message"]
+    assert batch(source, "data.jsonl", "--carry", name).code == 0

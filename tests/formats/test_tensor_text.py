@@ -267,3 +267,16 @@ def test_axes_out_of_order_are_refused():
 def test_a_long_text_is_refused_unread():
     with pytest.raises(LimitExceeded, match="5000 lines"):
         read(ROWS * 1000)
+
+
+@pytest.mark.parametrize(
+    ("title", "notation"),
+    [
+        ("VASP order", "vasp"),
+        ("Stiffness in VASP notation", "vasp"),
+        ("Stiffness from VASP", None),
+        ("Converted from VASP order", None),
+    ],
+)
+def test_a_title_may_name_vasps_order(title, notation):
+    assert read(f"{title}\n{ROWS}").notation == notation

@@ -12,7 +12,9 @@ from starg.formats.tensor_data import TensorData
 
 _AXES = str.maketrans("123", "xyz")
 _PAIR = re.compile(r"(?<![xyz])[xyz]{2}(?![a-z0-9])|(?<![\w.])[123]{2}(?![\w.])")
-_ORDERS = {"xx yy zz yz xz xy": "voigt", "xx yy zz xy yz xz": "vasp"}
+_VASP_ORDER = "xx yy zz xy yz xz"
+_ORDERS = {"xx yy zz yz xz xy": "voigt", _VASP_ORDER: "vasp"}
+_VASP = re.compile(r"(?:^\W*+|\bin |[(,;] ?)vasp(?:'s)?[ -](?:order|notation)\b")
 _KELVIN = re.compile(r"\bmandel\b|\bkelvin[ -](?:notation|form|matrix|basis|convention)")
 _COMPLIANCE = re.compile(r"complian|\bs_?\{?ij")
 _STIFFNESS = re.compile(r"stiffness|\bc_?\{?ij")
@@ -27,7 +29,8 @@ def pair_labels(text: str) -> str | None:
 
 def stated_notation(texts: Sequence[str]) -> str | None:
     """The notation that titles and labels spell out. The bare word "Voigt" is used for any."""
-    orders = sorted({order for text in texts if (order := pair_labels(text))})
+    named = (_VASP_ORDER for text in texts if _VASP.search(text.lower()))
+    orders = sorted({*named, *(order for text in texts if (order := pair_labels(text)))})
     if len(orders) > 1:
         raise InvalidTensor(f"the tensor's labels give two orders: {' and '.join(orders[:2])}")
     kelvin = any(_KELVIN.search(text.lower()) for text in texts)

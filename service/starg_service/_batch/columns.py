@@ -15,6 +15,7 @@ from starg_service._batch.errors import Refused
 _FIELDS = OPTION_NAMES | {"metadata"}
 _CONVENTIONS = ("units", "notation", "frame")
 _CONSTANT = re.compile(r"(?:[csed]|eps)_?[1-6][1-6]", re.IGNORECASE)
+_NEAR_CONSTANT = re.compile(rf"\s*(?:{_CONSTANT.pattern})(?![0-9a-z]).*", re.I | re.S)
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 
 
@@ -154,6 +155,9 @@ class Layout:
                 used.add(name)
             elif option := _meant_option(name, columns.chosen["tensor"]):
                 faults.append(_mistyped(name, option))
+        for name in names if constants else ():
+            if name not in (*used, *constants, *columns.carry) and _NEAR_CONSTANT.fullmatch(name):
+                faults.append(_unread_constant(name))
         used |= set(constants)
         carried = [name for name in names if name not in used or name in columns.carry]
         return _Roles(paths, constants, carried, faults[0] if faults else None)
@@ -192,6 +196,13 @@ def _mistyped(name: str, option: str | None) -> str:
     return (
         f"the column {quote(name)} looks like the option {option!r}; "
         f"rename it, or pass --carry {quote(name)} if it is only data"
+    )
+
+
+def _unread_constant(name: str) -> str:
+    return (
+        f"the column {quote(name)} looks like a constant, which would be left out; name it as "
+        f"C11 is named and give its units by --units, or pass --carry {quote(name)}"
     )
 
 

@@ -36,7 +36,12 @@ def main() -> None:
     """Run the command line. Input that is refused gives one line on standard error, and exit 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal that has no Å must not be an error
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
     app.callback()(_starg)
     for command in (serve, enforce, batch, verify):
         app.command()(command)

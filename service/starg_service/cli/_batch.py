@@ -86,6 +86,12 @@ def batch(
     from starg_service._batch.report import Report
     from starg_service._batch.runners import local_runner, service_runner
     from starg_service._settings import read_settings
+
+    if "ieee" in (tensor_column or "").lower() and "frame" not in options:
+        raise Refused(
+            f"by its name, the column {tensor_column!r} is in IEEE axes; "
+            "pass --frame ieee, or --frame structure if it is not"
+        )
     from starg_service._workers import WorkerFailure
 
     settings, report = read_settings(workers=workers), Report(quiet)
