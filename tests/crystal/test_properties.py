@@ -170,3 +170,20 @@ def test_after_repair_the_verdict_before_stands_and_moduli_are_marked():
     stability = result.certificate.stability
     assert (stability.stable_symmetrized, stability.stable_output) == (False, True)
     assert {"shear.reuss", "shear.hill", "universal_anisotropy"} <= {*result.moduli.set_by_floor}
+
+
+@pytest.mark.parametrize("finder", ["spglib", "fast"])
+@pytest.mark.parametrize("number", [15, 76, 152, 166, 221])
+def test_an_extremely_skewed_choice_of_cell_gives_the_same_result(number, finder):
+    structure, _ = s.generated(number)
+    change = np.array([[1, 0, 0], [100, 1, 0], [30, 200, 1]])
+    skewed = structure | {
+        "lattice": change @ structure["lattice"],
+        "frac_coords": structure["frac_coords"] @ np.rint(np.linalg.inv(change)),
+    }
+    result = starg.enforce(skewed, s.noisy(0), finder=finder)
+    assert result.symmetry.space_group_number == number
+    np.testing.assert_allclose(
+        result.tensor, starg.enforce(structure, s.noisy(0)).tensor, atol=1e-7
+    )
+    assert starg.verify(skewed, s.noisy(0), result)

@@ -119,3 +119,48 @@ def test_the_survey_shows_how_the_group_depends_on_the_tolerance():
     report = starg.find_symmetry({**s.CSCL, "lattice": np.diag([4.12, 4.12, 4.125])})
     groups = {group.symprec: group.point_group for group in report.tolerances}
     assert groups == {1e-5: "4/mmm", 1e-3: "4/mmm", 0.01: "m-3m", 0.1: "m-3m"}
+
+
+@pytest.mark.parametrize(
+    ("tensor", "kind", "fix"),
+    [
+        (np.linalg.inv(GOOD), "elastic", {"kind": "compliance", "units": "1/GPa"}),
+        (np.linalg.inv(GOOD) * 1e3, "elastic", {"kind": "compliance", "units": "1/TPa"}),
+        (np.linalg.inv(GOOD) * 1e3, "compliance", {"units": "1/TPa"}),
+        (GOOD, "compliance", {"kind": "elastic", "units": "GPa"}),
+    ],
+)
+def test_a_compliance_and_a_stiffness_are_told_apart(tensor, kind, fix):
+    found = s.warning(starg.enforce(s.CSCL, tensor, kind=kind), "implausible_magnitude")
+    assert found.fix == fix
+    mended = starg.enforce(s.CSCL, tensor, **{"kind": kind, **fix})
+    assert (codes(mended), mended.moduli.bulk.voigt) == ([], pytest.approx(98))
+
+
+def test_units_that_magnitude_cannot_tell_apart_are_both_named():
+    result = starg.enforce(s.CSCL, np.linalg.inv(GOOD) * 1e3, kind="compliance")
+    assert "1/TPa or A^3/eV" in s.warning(result, "implausible_magnitude").message
+
+
+def test_an_auxetic_crystal_is_not_taken_for_a_compliance():
+    auxetic = s.cubic(55, -5, 45)
+    result = starg.enforce(s.CSCL, auxetic)
+    assert result.moduli.poisson < -0.15
+    assert codes(result) == []
+
+
+def test_no_fix_contradicts_the_units_that_a_text_states():
+    text = "Cij (GPa)\n" + "\n".join(" ".join(map(str, row)) for row in 10 * GOOD)
+    found = s.warning(starg.enforce(s.CSCL, text), "implausible_magnitude")
+    assert found.fix is None
+    assert "kbar" in found.message
+
+
+def test_a_negated_tensor_is_asked_about_its_sign():
+    assert "sign" in s.warning(starg.enforce(s.CSCL, -GOOD), "unstable_input").message
+
+
+def test_vasp_order_is_not_declared_in_vain_for_a_pymatgen_tensor():
+    tensor = pytest.importorskip("pymatgen.core.elasticity").ElasticTensor.from_voigt(GOOD)
+    with pytest.raises(starg.RecordError, match="send that matrix"):
+        starg.enforce(s.CSCL, tensor, notation="vasp")

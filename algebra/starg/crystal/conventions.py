@@ -77,6 +77,8 @@ class Tensor:
     matrix: Array
     fixed_notation: bool
     """Whether the source left no doubt about its order."""
+    fixed_units: bool
+    """Whether the source states its units."""
     mirrored: bool
     partial: bool
     """Whether entries were left out. They are NaN until the symmetry has filled them."""
@@ -98,6 +100,12 @@ def load_tensor(source: object, options: Options) -> Tensor:
         if options.units and (stated_kind, stated_kind.units[stated]) != (kind, kind.units[units]):
             raise _clash("units", units, stated)
         kind, units = stated_kind, stated
+    if options.notation == "vasp" and data.quantity and data.values.ndim > 2:
+        # from_voigt on numbers in VASP's order gives a wrong tensor, which this would not undo.
+        raise InvalidOption(
+            "notation is 'vasp', but a pymatgen tensor has no order to declare. If it was made "
+            "from a matrix in VASP's order, send that matrix; if not, leave notation out"
+        )
     if options.notation and data.notation not in (None, options.notation) and 6 in kind.shape:
         raise _clash("notation", options.notation, data.notation)
     written = convention(kind, units, data.notation or options.notation or "voigt")
@@ -122,7 +130,8 @@ def load_tensor(source: object, options: Options) -> Tensor:
         if kind.symmetric:  # such as pymatgen's tensor made from a triangular matrix
             values, mirrored = mirror(values)
     fixed_notation = data.notation is not None or data.values.ndim > 2
-    return Tensor(written, values, fixed_notation, mirrored, data.partial, pair_asymmetry)
+    fixed = fixed_notation, data.units is not None
+    return Tensor(written, values, *fixed, mirrored, data.partial, pair_asymmetry)
 
 
 def _clash(field: str, given: str, stated: str | None) -> InvalidOption:

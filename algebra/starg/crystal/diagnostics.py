@@ -1,7 +1,6 @@
 """Warnings: signs that a record may not mean what it was taken to mean."""
 
 import json
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,6 +13,7 @@ from starg.crystal.magnetic import MOMENT_TOLERANCE
 from starg.crystal.measures import Measures
 from starg.crystal.mismatch import find_mismatch
 from starg.crystal.options import Options
+from starg.crystal.plausibility import find_implausible
 from starg.crystal.projection import reynolds
 from starg.crystal.record import Crystal, Record
 
@@ -83,9 +83,8 @@ def _reading_warnings(record: Record, symmetry: Symmetry, measures: Measures) ->
             'assumed: confirm it with "cif_axes": "pymatgen", or send "cif_axes": "ase" for '
             "a ∥ x with b in the xy plane.",
         )
-    low, high = record.tensor.convention.kind.plausible
-    if not low <= measures.magnitude <= high:
-        yield _implausible(record, measures.magnitude)
+    if doubt := find_implausible(record.tensor, measures.magnitude, stable=measures.stable[0]):
+        yield _notice("implausible_magnitude", *doubt)
     if record.tensor.mirrored:
         yield _notice(
             "triangle_mirrored",
@@ -110,6 +109,8 @@ def _correction_warnings(
             if record.options.repair
             else "Repair was off, so the returned tensor is not positive definite."
         )
+        if record.tensor.matrix.diagonal().max() < 0:
+            outcome += " Every diagonal entry is negative: is its sign reversed?"
         yield _notice(
             "unstable_input",
             f"The symmetrized tensor has an eigenvalue of {measures.min_eigenvalues[1]:.4g} "
@@ -122,24 +123,6 @@ def _correction_warnings(
             f"{measures.fraction_before:.1%} of the tensor's energy. Check that its axes and "
             "order are as declared, and that symprec is not too loose.",
         )
-
-
-def _implausible(record: Record, magnitude: float) -> Notice:
-    written = record.tensor.convention
-    kind, (low, high) = written.kind, written.kind.plausible
-    as_sent = magnitude / kind.units[written.units]
-    fitting = [unit for unit, size in kind.units.items() if low <= as_sent * size <= high]
-    message = (
-        f"Read in {written.units}, the tensor's largest principal value is {magnitude:.3g} "
-        f"({kind.base_unit}); solids lie between {low:g} and {high:g}."
-    )
-    if not fitting:
-        return _notice("implausible_magnitude", f"{message} No known unit fits; check `kind`.")
-    typical = math.sqrt(low * high)
-    likely = min(fitting, key=lambda unit: abs(math.log(as_sent * kind.units[unit] / typical)))
-    return _notice(
-        "implausible_magnitude", f"{message} It is likely in {likely}.", {"units": likely}
-    )
 
 
 def _cif_axes_matter(record: Record, symmetry: Symmetry) -> bool:

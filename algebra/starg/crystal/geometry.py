@@ -3,7 +3,7 @@
 import itertools
 import math
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from starg.crystal.kelvin import Array
 from starg.errors import InvalidStructure, OverlappingSites
 from starg.formats import Cell
 
+_SKEWED = 20  # an edge over the distance between the faces that it joins
 CLOSE = 0.5  # Å
 VACUUM = 7.0  # Å between planes of nuclei; van der Waals gaps stay under 5
 _LONGEST_EDGE = 1e5  # Å
@@ -54,6 +55,22 @@ def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
         if distance < symprec:
             raise OverlappingSites(f"structure: {pair}, which is under symprec ({symprec:g} Å)")
     return Geometry(pair, _vacuum(reciprocal, points) if max(spacings) > VACUUM else None)
+
+
+def unskewed(cell: Cell) -> Cell:
+    """The same sites in the same axes, on shorter vectors if the cell would defeat a finder."""
+    edges, spacings, _ = _measure(cell.lattice)
+    if all(edge < _SKEWED * spacing for edge, spacing in zip(edges, spacings, strict=True)):
+        return cell
+    change = np.rint(reduce_lattice(cell.lattice) @ np.linalg.inv(cell.lattice))
+    change *= np.sign(np.linalg.det(change))
+    other = cell.other_cif_lattice
+    return replace(
+        cell,
+        lattice=change @ cell.lattice,
+        frac_coords=cell.frac_coords @ np.rint(np.linalg.inv(change)) % 1,
+        other_cif_lattice=None if other is None else change @ other,
+    )
 
 
 def reduce_lattice(lattice: Array) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 from starg.crystal.axes import Symmetry, nearest_rotation
 from starg.crystal.conventions import Tensor, load_tensor
 from starg.crystal.finder import find_space_group
-from starg.crystal.geometry import Geometry, inspect_geometry
+from starg.crystal.geometry import Geometry, inspect_geometry, unskewed
 from starg.crystal.options import OPTION_NAMES, Options, parse_options, refuse_unknown
 from starg.crystal.search import Found
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
@@ -80,7 +80,8 @@ def record_options(fields: object, defaults: Options) -> tuple[Mapping[str, Any]
 
 def read_cell(source: object, options: Options, max_atoms: int) -> Cell:
     source = file_contents(source, InvalidStructure)
-    return read_structure(source, cif_axes=options.cif_axes or "pymatgen", max_atoms=max_atoms)
+    axes = options.cif_axes or "pymatgen"
+    return unskewed(read_structure(source, cif_axes=axes, max_atoms=max_atoms))
 
 
 def read_values(source: object, options: Options) -> Tensor:
