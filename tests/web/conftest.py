@@ -53,6 +53,8 @@ def page(browser, server):
 
     page.on("console", on_console)
     page.on("request", on_request)
+    # Playwright starts to intercept choosers a moment after it is asked to; a key does not wait.
+    page.on("filechooser", lambda chooser: None)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.goto(server.url)
     page.wait_for_selector("#examples button")
