@@ -4,16 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from starg.crystal.axes import Setting, orient
-from starg.crystal.constants import complete, invariant_projector
+from starg.crystal.axes import Setting
+from starg.crystal.constants import invariant_projector
 from starg.crystal.conventions import Convention, standard_convention
 from starg.crystal.kelvin import Array, embedding, energy, representation, rotate
 from starg.crystal.kinds import COMPLIANCE, ELASTIC, Kind
-from starg.crystal.measures import UNCHANGED, correct_records
+from starg.crystal.measures import UNCHANGED
 from starg.crystal.options import parse_options
-from starg.crystal.pipeline import Context, process
+from starg.crystal.pipeline import Context, process_with_stacks
 from starg.crystal.projection import irrep_projectors
-from starg.crystal.record import read_record
 from starg.errors import RecordError
 
 Plain = dict[str, Any]
@@ -40,18 +39,10 @@ def view(record: object, context: Context) -> Plain:
     Raises:
         RecordError: as for ``starg.enforce``.
     """
-    defaults = parse_options({})
-    [result] = process([record], defaults, context)
+    [result], stacks = process_with_stacks([record], parse_options({}), context)
     if isinstance(result, RecordError):
         raise result
-
-    # The pipeline keeps none of its stages, so they are formed again; the search is cached.
-    context.watch(0)
-    read = read_record(record, defaults, context.max_atoms)
-    context.watch(None)
-    [symmetry] = orient([read.crystal.cell.lattice], [read.crystal.found])
-    complete(read.tensor, symmetry, read.options)
-    corrected = correct_records([read], [symmetry], context.backend)
+    [([read], [symmetry], corrected)] = stacks
     written, setting = read.tensor.convention, symmetry.setting
     kind, turn = written.kind, symmetry.from_frame(read.options.frame)
     given, projected = corrected.stages.given[0], corrected.stages.projected[0]

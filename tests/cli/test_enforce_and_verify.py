@@ -1,5 +1,6 @@
 import gzip
 import json
+import os
 import sys
 
 import pytest
@@ -115,3 +116,12 @@ def test_verify_passes_a_saved_result_and_fails_a_changed_one(run, tmp_path, inp
     code, out, _ = run("verify", *inputs, saved)
     assert code == 1
     assert ["FAILED", "invariant"] in [line.split()[:2] for line in out.splitlines()]
+
+
+def test_an_input_is_read_once_so_a_pipe_will_do(run, tmp_path):
+    reading, writing = os.pipe()
+    with open(reading, "rb"):
+        with open(writing, "wb") as pipe:
+            pipe.write(TENSOR.read_bytes())
+        piped = run("enforce", POSCAR, f"/dev/fd/{reading}", "--plot", tmp_path / "figure.png")
+    assert piped == run("enforce", POSCAR, TENSOR)

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from starg.crystal.axes import Symmetry, orient
 from starg.crystal.backend import Backend
 from starg.crystal.certificate import write_results
 from starg.crystal.constants import complete
-from starg.crystal.measures import correct_records
+from starg.crystal.measures import Corrected, correct_records
 from starg.crystal.options import Options
 from starg.crystal.record import MAX_ATOMS, Inputs, Record, read_inputs, search_inputs
 from starg.errors import RecordError, StrictWarning
@@ -31,8 +31,23 @@ class Context:
     """Told a record's position before it is read and before it is searched, and then None."""
 
 
+class Stack(NamedTuple):
+    """Records of one convention, which were corrected together."""
+
+    records: Sequence[Record]
+    symmetries: Sequence[Symmetry]
+    corrected: Corrected
+
+
 def process(sources: Sequence[object], defaults: Options, context: Context) -> list[Outcome]:
     """A result or an error for each record, in order. A record that is an error stays one."""
+    return process_with_stacks(sources, defaults, context)[0]
+
+
+def process_with_stacks(
+    sources: Sequence[object], defaults: Options, context: Context
+) -> tuple[list[Outcome], list[Stack]]:
+    """``process``, and the arrays behind its results."""
     outcomes: dict[int, Outcome] = {}
 
     def read(source: object) -> Inputs:
@@ -66,15 +81,17 @@ def process(sources: Sequence[object], defaults: Options, context: Context) -> l
             key = (record.tensor.convention, record.options.repair)
             batches.setdefault(key, []).append((index, record, symmetry))
 
+    stacks = []
     for batch in batches.values():
         indices, alike, groups = zip(*batch, strict=True)
-        results = write_results(alike, groups, correct_records(alike, groups, context.backend))
+        stacks.append(Stack(alike, groups, correct_records(alike, groups, context.backend)))
+        results = write_results(*stacks[-1])
         for index, record, result in zip(indices, alike, results, strict=True):
             outcomes[index] = result
             if record.options.strict and result["warnings"]:
                 first = result["warnings"][0]
                 outcomes[index] = StrictWarning(first["message"], first["code"])
-    return [outcomes[index] for index in range(len(sources))]
+    return [outcomes[index] for index in range(len(sources))], stacks
 
 
 def batch_entry(index: int, source: object, outcome: Outcome) -> dict[str, Any]:

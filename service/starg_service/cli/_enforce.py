@@ -43,10 +43,10 @@ def enforce(
     record = record_from([structure, tensor] if tensor else [structure]) | options
     seen = view(record, local_context())
     if plot is not None:
-        from starg_service.plots import plot_correction
+        from starg_service.plots._correction import plot_view
 
         try:
-            plot_correction(path=plot, **record)
+            plot_view(seen, plot)
         except OSError as error:
             raise InvalidOption(f"cannot write {str(plot)!r}: {error.strerror}") from None
     if as_json:

@@ -41,7 +41,12 @@ def plot_correction(
     """
     canvas.file_format(path)
     record = {"structure": as_source(structure), "tensor": as_source(tensor), **options}
-    return canvas.save(_draw(view(record, Context())), path)
+    return plot_view(view(record, Context()), path)
+
+
+def plot_view(data: Plain, path: canvas.Destination) -> Figure:
+    """Draw and save what ``view`` gave."""
+    return canvas.save(_draw(data), path)
 
 
 def _draw(data: Plain) -> Figure:
