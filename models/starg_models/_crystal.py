@@ -1,16 +1,15 @@
 """A crystal turned to standard axes, so that a predictor sees it the same way however it came."""
 
-import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
 
 import starg
-from starg.crystal.record import as_source
+from starg.crystal.record import as_source, file_contents, holds_many
 from starg.errors import InvalidStructure, RecordError
-from starg.formats import Cell, read_file, read_structure
+from starg.formats import Cell, read_structure
 from starg_models._environment import atomic_numbers, find_bonds, symbol
 from starg_models._voigt import Floats
 from starg_models.errors import DataError
@@ -46,13 +45,7 @@ def as_cell(structure: Any) -> Cell:
     """A structure in any form that `starg.enforce` takes, a file's path included."""
     if isinstance(structure, Cell):
         return structure
-    source = as_source(structure)
-    if isinstance(source, os.PathLike):
-        try:
-            source = read_file(source)
-        except OSError as error:
-            raise InvalidStructure(f"cannot read {structure}: {error.strerror}") from error
-    return read_structure(source)
+    return read_structure(file_contents(as_source(structure), InvalidStructure))
 
 
 def plain(cell: Cell) -> dict[str, Any]:
@@ -97,10 +90,7 @@ def _half_turn(cell: Cell, rotation: Floats) -> Floats:
 
 def listed(structures: Any) -> list[Any]:
     """The structures of a sequence, or of a table with one column."""
-    single = isinstance(structures, str | bytes | Mapping | os.PathLike) or any(
-        hasattr(structures, name) for name in ("lattice", "get_cell")
-    )
-    if single or not isinstance(structures, Iterable):
+    if not holds_many(structures):
         raise DataError("expected a sequence of structures; put a single one in a list")
     if len(shape := getattr(structures, "shape", ())) > 1:
         if shape[1:] != (1,):

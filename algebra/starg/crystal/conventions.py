@@ -13,9 +13,10 @@ from starg.crystal.options import Options
 from starg.errors import InvalidOption, InvalidTensor
 from starg.formats import read_tensor
 from starg.formats.tensor_data import mirror
+from starg.formats.values import LARGEST
 
 # Energies are sums of squares, which must neither overflow nor vanish.
-LARGEST_ENTRY, SMALLEST_SCALE = 1e100, 1e-100
+SMALLEST_SCALE = 1 / LARGEST
 
 _VOIGT_FROM_VASP = [0, 1, 2, 4, 5, 3]
 _VASP_FROM_VOIGT = [0, 1, 2, 5, 3, 4]
@@ -112,9 +113,9 @@ def load_tensor(source: object, options: Options) -> Tensor:
 
     values, mirrored, pair_asymmetry = data.values, data.mirrored, 0.0
     largest = np.fmax.reduce(np.abs(values), axis=None)
-    if largest > LARGEST_ENTRY:
+    if largest > LARGEST:
         raise InvalidTensor(
-            f"tensor has an entry of {largest:.3g}; above {LARGEST_ENTRY:g} its energies overflow"
+            f"tensor has an entry of {largest:.3g}; above {LARGEST:g} its energies overflow"
         )
     if 0 < largest < SMALLEST_SCALE:
         raise InvalidTensor(

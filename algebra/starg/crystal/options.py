@@ -1,6 +1,5 @@
 """The options of a record, checked once for HTTP, the command line and the library."""
 
-import difflib
 from collections.abc import Collection, Iterable, Mapping
 from typing import Annotated, Any, Literal
 
@@ -9,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from starg.crystal.kinds import KIND_NAMES, find_kind, is_unit
 from starg.errors import InvalidOption
+from starg.formats.values import suggest
 
 Matrix3 = Annotated[
     list[Annotated[list[float], Field(min_length=3, max_length=3)]],
@@ -104,9 +104,8 @@ def refuse_unknown(fields: Iterable[object], known: Collection[str]) -> None:
     """Raise ``InvalidOption`` for the first unknown field, with the nearest known name."""
     for field in fields:
         if field not in known:
-            near = difflib.get_close_matches(str(field)[:60].lower(), known, n=1, cutoff=0.5)
-            hint = f"did you mean {near[0]!r}?" if near else f"known: {', '.join(sorted(known))}"
-            raise InvalidOption(f"unknown field {field!r:.60}; {hint}")
+            hint = suggest(str(field), known) or f"; known: {', '.join(sorted(known))}"
+            raise InvalidOption(f"unknown field {field!r:.60}{hint}")
 
 
 def parse_options(fields: Mapping[str, Any]) -> Options:

@@ -107,11 +107,6 @@ def search_inputs(inputs: Inputs) -> Record:
     return Record(fields.get("id"), fields.get("metadata"), options, tensor, crystal)
 
 
-def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
-    """Read a record and find its space group."""
-    return search_inputs(read_inputs(source, defaults, max_atoms))
-
-
 def file_contents(source: object, error: type[RecordError]) -> object:
     """Only a path object is opened. JSON cannot hold one, so the service never opens a file."""
     if not isinstance(source, os.PathLike):
@@ -142,11 +137,16 @@ def rows_of(
     return list(zip(lists["structures"], lists["tensors"], names, strict=True))
 
 
-def sequence_of(name: str, values: Iterable[object]) -> list[object]:
-    """Refuse one structure or tensor where many are due, instead of taking it apart."""
+def holds_many(values: object) -> bool:
+    """False for one structure or tensor, even where it could be iterated over."""
     single = isinstance(values, str | bytes | Mapping | os.PathLike) or any(
         hasattr(values, sign) for sign in ("lattice", "get_cell")
     )
-    if single or not isinstance(values, Iterable):
+    return isinstance(values, Iterable) and not single
+
+
+def sequence_of(name: str, values: Iterable[object]) -> list[object]:
+    """Refuse one structure or tensor where many are due, instead of taking it apart."""
+    if not holds_many(values):
         raise InvalidOption(f"{name} should be a list, with one entry a record")
     return list(values)
