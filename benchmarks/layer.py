@@ -26,7 +26,7 @@ from pymatgen.core.tensors import Tensor
 from pymatgen.symmetry import analyzer
 
 import starg
-from starg.crystal.finder import clear_cache
+from starg.crystal.symmetry.finder import clear_cache
 
 SETS = ("dejong2015", "mp2023_ieee", "predictions", "dielectric", "piezoelectric", "spacegroups")
 SYMPRECS = (0.1, 0.01)  # pymatgen's default, and starg's

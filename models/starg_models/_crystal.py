@@ -7,9 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 import starg
-from starg.crystal.record import as_source, file_contents, holds_many
+from starg._internal import Cell, as_source, file_contents, holds_many, read_structure
 from starg.errors import InvalidStructure, RecordError
-from starg.formats import Cell, read_structure
 from starg_models._environment import atomic_numbers, find_bonds, symbol
 from starg_models._voigt import Floats
 from starg_models.errors import DataError

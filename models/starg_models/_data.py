@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 import starg
+from starg._internal import Cell, read_structure
 from starg.errors import RecordError
-from starg.formats import Cell, read_structure
 from starg_models._crystal import plain
 from starg_models._extras import require
 from starg_models._files import read_records

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
 
-from starg.formats import Cell
+from starg._internal import Cell
 from starg.groups import octahedral
 from starg_models._crystal import as_cell, each_structure
 from starg_models._environment import atomic_numbers, element_table, find_bonds, radial_basis

@@ -13,7 +13,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
-from starg.formats import Cell
+from starg._internal import Cell
 from starg_models._crystal import StandardCrystal, each_structure, standardize
 from starg_models._descriptor import CrystalDescriptor
 from starg_models._environment import (

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from pymatgen.core import Composition, Element
 from pymatgen.optimization.neighbors import find_points_in_spheres
 
+from starg._internal import Cell
 from starg.errors import InvalidStructure
-from starg.formats import Cell
 from starg_models._voigt import Floats
 
 HEAVIEST = 103

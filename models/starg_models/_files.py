@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from starg._internal import decode
 from starg.errors import InvalidJSON, RecordError
-from starg.formats import decode
 from starg_models.errors import DataError
 
 _LINE_SUFFIXES = (".ndjson", ".jsonl")

@@ -7,7 +7,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from starg.formats import Cell
+from starg._internal import Cell
 from starg_models._crystal import StandardCrystal
 from starg_models._elastic import ElasticPredictor
 from starg_models._environment import atomic_numbers, element_table, find_bonds, radial_basis

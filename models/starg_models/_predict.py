@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from starg._internal import read_file
 from starg.errors import StargError
-from starg.formats import read_file
 from starg_models._crystal import plain, standardize
 from starg_models._data import CONVENTIONS, read_record_structure
 from starg_models._elastic import ElasticPredictor

@@ -13,8 +13,8 @@ from typing import Any
 
 import orjson
 
+from starg._internal import decode
 from starg.errors import InvalidJSON, RecordError
-from starg.formats import decode
 
 
 def loads(data: bytes) -> Any:

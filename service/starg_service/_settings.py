@@ -12,7 +12,7 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from starg.crystal.record import MAX_ATOMS
+from starg._internal import MAX_ATOMS
 from starg.errors import InvalidOption
 
 _MIB = 2**20

@@ -4,15 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from starg.crystal.axes import Setting
-from starg.crystal.constants import invariant_projector
-from starg.crystal.conventions import Convention, standard_convention
-from starg.crystal.kelvin import Array, embedding, energy, representation, rotate
-from starg.crystal.kinds import COMPLIANCE, ELASTIC, Kind
-from starg.crystal.measures import UNCHANGED
-from starg.crystal.options import parse_options
-from starg.crystal.pipeline import Context, process_with_stacks
-from starg.crystal.projection import irrep_projectors
+from starg._internal import (
+    COMPLIANCE,
+    ELASTIC,
+    UNCHANGED,
+    Array,
+    Context,
+    Convention,
+    Kind,
+    Setting,
+    embedding,
+    energy,
+    invariant_projector,
+    irrep_projectors,
+    parse_options,
+    process_with_stacks,
+    representation,
+    rotate,
+    standard_convention,
+)
 from starg.errors import RecordError
 
 Plain = dict[str, Any]

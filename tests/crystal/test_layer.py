@@ -10,7 +10,7 @@ import starg
 from crystal import samples as s
 from crystal.samples import assert_close
 from starg import PhysicalityLayer
-from starg.crystal.backend import Backend
+from starg.crystal.correction.backend import Backend
 from starg.crystal.options import parse_options
 from starg.crystal.pipeline import Context, process
 from starg.errors import BackendUnavailable, InvalidStructure, InvalidTensor

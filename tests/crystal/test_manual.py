@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from crystal.test_warnings import WARNED
-from starg.crystal.kinds import KINDS
+from crystal.advice.test_warnings import WARNED
+from starg.crystal.tensor.kinds import KINDS
 
 DOCS = Path(__file__).parents[2] / "docs"
 

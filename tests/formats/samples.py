@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from starg.crystal.kinds import find_kind
+from starg.crystal.tensor.kinds import find_kind
 from starg.formats import read_tensor
 
 # Every independent entry differs, so any misplaced number shows.

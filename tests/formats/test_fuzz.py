@@ -17,7 +17,7 @@ from pymatgen.io.cif import CifWriter
 from formats import samples
 from formats.samples import OBLIQUE, PERMITTIVITY, PIEZO, STIFFNESS, UPPER, read, table
 from formats.writers import CIF_WRITERS, WRITERS, to_pymatgen
-from starg.crystal.kinds import KIND_NAMES
+from starg.crystal.tensor.kinds import KIND_NAMES
 from starg.errors import RecordError
 from starg.formats import decode, read_structure
 

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 import starg
 from plots.textbook import CUBE, HEXAGONAL, KINDS, cubic, noisy
-from starg.crystal.kinds import KINDS as DEFINITIONS
+from starg.crystal.tensor.kinds import KINDS as DEFINITIONS
 from web import acting
 from web.acting import correct, drop, example, paste, press, result, settled
 

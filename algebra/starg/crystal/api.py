@@ -8,7 +8,7 @@ from starg.crystal.pipeline import Context, batch_entry, process
 from starg.crystal.record import as_source, rows_of
 from starg.crystal.results import Failure, Result, SymmetryReport, Verification, read_entry
 from starg.crystal.survey import survey
-from starg.crystal.verification import verify_as_claimed
+from starg.crystal.verification.verdict import verify_as_claimed
 from starg.errors import RecordError
 
 _CHUNK = 256

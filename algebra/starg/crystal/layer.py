@@ -8,14 +8,14 @@ from typing import Any, Self
 import numpy as np
 from array_api_compat import array_namespace, device, is_array_api_obj, is_torch_array
 
-from starg.crystal.axes import Setting, orient
-from starg.crystal.conventions import Convention, convention
-from starg.crystal.correction import correct
-from starg.crystal.kelvin import Array
-from starg.crystal.kinds import find_kind
+from starg.crystal.correction.projection import Projector
+from starg.crystal.correction.stages import correct
 from starg.crystal.options import OPTION_NAMES, parse_options, refuse_unknown
-from starg.crystal.projection import Projector
 from starg.crystal.record import MAX_ATOMS, as_source, read_cell, search_cell, sequence_of
+from starg.crystal.symmetry.axes import Setting, orient
+from starg.crystal.tensor.kelvin import Array
+from starg.crystal.tensor.kinds import find_kind
+from starg.crystal.tensor.notations import Convention, convention
 from starg.errors import InvalidStructure, InvalidTensor, RecordError
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from starg.crystal.kinds import KIND_NAMES, find_kind, is_unit
+from starg.crystal.tensor.kinds import KIND_NAMES, find_kind, is_unit
 from starg.errors import InvalidOption
 from starg.formats.values import suggest
 

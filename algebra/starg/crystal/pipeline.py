@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
-from starg.crystal.axes import Symmetry, orient
-from starg.crystal.backend import Backend
-from starg.crystal.certificate import write_results
-from starg.crystal.constants import complete
-from starg.crystal.measures import Corrected, correct_records
+from starg.crystal.correction.backend import Backend
+from starg.crystal.correction.stack import Corrected, correct_records
 from starg.crystal.options import Options
 from starg.crystal.record import MAX_ATOMS, Inputs, Record, read_inputs, search_inputs
+from starg.crystal.symmetry.axes import OrientedGroup, orient
+from starg.crystal.symmetry.completion import complete
+from starg.crystal.writing import write_results
 from starg.errors import RecordError, StrictWarning
 
 Outcome = dict[str, Any] | RecordError
@@ -35,7 +35,7 @@ class Stack(NamedTuple):
     """Records of one convention, which were corrected together."""
 
     records: Sequence[Record]
-    symmetries: Sequence[Symmetry]
+    symmetries: Sequence[OrientedGroup]
     corrected: Corrected
 
 
@@ -71,7 +71,7 @@ def process_with_stacks(
 
     crystals = [record.crystal for record in records.values()]
     symmetries = orient([c.cell.lattice for c in crystals], [c.found for c in crystals])
-    batches: dict[object, list[tuple[int, Record, Symmetry]]] = {}
+    batches: dict[object, list[tuple[int, Record, OrientedGroup]]] = {}
     for (index, record), symmetry in zip(records.items(), symmetries, strict=True):
         try:
             complete(record.tensor, symmetry, record.options)

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from starg.crystal.axes import Symmetry, nearest_rotation
-from starg.crystal.conventions import Tensor, load_tensor
-from starg.crystal.finder import find_space_group
-from starg.crystal.geometry import Geometry, inspect_geometry, unskewed
 from starg.crystal.options import OPTION_NAMES, Options, parse_options, refuse_unknown
-from starg.crystal.search import Found
+from starg.crystal.symmetry.axes import OrientedGroup, nearest_rotation
+from starg.crystal.symmetry.finder import find_space_group
+from starg.crystal.symmetry.geometry import Geometry, inspect_geometry, unskewed
+from starg.crystal.symmetry.search import Found
+from starg.crystal.tensor.given import Tensor, load_tensor
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
 from starg.formats import Cell, read_file, read_structure
 
@@ -53,7 +53,7 @@ class Record(NamedTuple):
         default = self.tensor.convention.kind.floor
         return default and (self.options.floor or default)
 
-    def other_cif_axes(self, symmetry: Symmetry) -> Symmetry | None:
+    def other_cif_axes(self, symmetry: OrientedGroup) -> OrientedGroup | None:
         """The symmetry under the other ``cif_axes``, where that choice can matter."""
         cell = self.crystal.cell
         if cell.other_cif_lattice is None or self.options.frame == "ieee":

@@ -12,7 +12,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from starg.crystal.kelvin import Array
+from starg.crystal.tensor.kelvin import Array
 
 
 def _as_matrix(value: Any) -> Array:

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from starg.crystal.axes import orient
-from starg.crystal.constants import independent_constants
-from starg.crystal.diagnostics import structure_warnings
-from starg.crystal.kinds import find_kind
+from starg.crystal.advice.review import structure_warnings
 from starg.crystal.options import SymmetryOptions, parse_options, refuse_unknown
 from starg.crystal.pipeline import Context
 from starg.crystal.record import read_cell, search_cell
-from starg.crystal.search import space_group
+from starg.crystal.symmetry.axes import orient
+from starg.crystal.symmetry.forms import independent_constants
+from starg.crystal.symmetry.search import space_group
+from starg.crystal.tensor.kinds import find_kind
 from starg.errors import InvalidOption, InvalidStructure, RecordError
 
 TOLERANCES = (1e-5, 1e-3, 0.01, 0.1)

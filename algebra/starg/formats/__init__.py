@@ -4,10 +4,10 @@ Nothing here converts axes, units or Voigt order. A reader returns the numbers a
 with whatever the source itself states about them, or refuses with the cause.
 """
 
-from starg.formats.cell import Cell
-from starg.formats.files import decode, read_file
-from starg.formats.structure import read_structure
-from starg.formats.tensor import read_tensor
-from starg.formats.tensor_data import TensorData
+from starg.formats.records.files import decode, read_file
+from starg.formats.structures.cell import Cell
+from starg.formats.structures.registry import read_structure
+from starg.formats.tensors.data import TensorData
+from starg.formats.tensors.registry import read_tensor
 
 __all__ = ["Cell", "TensorData", "decode", "read_file", "read_structure", "read_tensor"]

@@ -7,9 +7,8 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from starg._internal import is_number, normalize, quote, to_number
 from starg.errors import InvalidJSON, InvalidTensor
-from starg.formats.text import is_number, normalize, to_number
-from starg.formats.values import quote
 from starg_service._codec import DECODER, naming_json_faults
 
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

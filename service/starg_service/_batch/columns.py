@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from starg.crystal.options import OPTION_NAMES
+from starg._internal import OPTION_NAMES, quote, suggest
 from starg.errors import InvalidOption
-from starg.formats.values import quote, suggest
 from starg_service._batch import cells
 from starg_service._batch.errors import Refused
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from starg.crystal.pipeline import batch_entry
+from starg._internal import batch_entry
 from starg.errors import InvalidJSON, RecordError
 from starg_service._batch.columns import Layout
 from starg_service._batch.rows import Broken, Row

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import starg
-from starg.crystal.options import parse_options
+from starg._internal import parse_options
 from starg_service._batch.checkpoint import Checkpoint, locked, side_files
 from starg_service._batch.columns import Columns
 from starg_service._batch.errors import Refused

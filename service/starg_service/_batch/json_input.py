@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
+from starg._internal import quote
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded
-from starg.formats.values import quote
 from starg_service._batch.errors import Refused
 from starg_service._batch.rows import Broken, Line, Row
 from starg_service._batch.text import Text

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from starg.formats.files import ARCHIVES, wide_encoding
+from starg._internal import ARCHIVES, wide_encoding
 from starg_service._batch.errors import Refused
 
 # Bytes that are not UTF-8 arrive as surrogates. They are read as Windows' superset of Latin-1.

@@ -10,7 +10,7 @@ from typing import Any
 
 from fastapi import Request, Response
 
-from starg.crystal.options import parse_options
+from starg._internal import parse_options
 from starg.errors import InvalidOption
 from starg_service._codec import dumps, loads
 from starg_service._http.bodies import no_room, read_body, spool_body

@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Iterator, Mapping
 from typing import IO, Any
 
+from starg._internal import wide_encoding
 from starg.errors import RecordError
-from starg.formats.files import wide_encoding
 from starg_service._workers import Chunk
 from starg_service._workers.jobs import record_too_large
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from starg import Result, SymmetryReport, Verification
-from starg.crystal.options import Options
+from starg._internal import Options
 from starg_service._http import schemas
 from starg_service._http.batches import NDJSON
 from starg_service._http.problems import PROBLEM_JSON

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from starg import Failure, Result
-from starg.crystal.options import Matrix3, Options, SymmetryOptions
+from starg._internal import Matrix3, Options, SymmetryOptions
 
 _CSCL: dict[str, Any] = {
     "lattice": [[4.12, 0, 0], [0, 4.12, 0], [0, 0, 4.12]],

@@ -6,8 +6,7 @@ import sys
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from starg.crystal.backend import Backend
-from starg.crystal.pipeline import Context
+from starg._internal import Backend, Context
 from starg.errors import BackendUnavailable, RecordError
 from starg_service._logs import configure_logs
 from starg_service._workers.jobs import Jobs

@@ -9,9 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from starg.crystal.options import refuse_unknown
+from starg._internal import decode, refuse_unknown
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded
-from starg.formats import decode
 from starg_service._codec import DECODER, naming_json_faults
 
 _SHAPE = 'a JSON batch is {"items": [records], "defaults": {options}}'

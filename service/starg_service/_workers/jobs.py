@@ -5,10 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from starg.crystal.options import Options, parse_options, refuse_unknown
-from starg.crystal.pipeline import Context, Outcome, batch_entry, process
-from starg.crystal.survey import survey
-from starg.crystal.verification import verify_result
+from starg._internal import (
+    Context,
+    Options,
+    Outcome,
+    batch_entry,
+    parse_options,
+    process,
+    refuse_unknown,
+    survey,
+    verify_result,
+)
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
 from starg_service._codec import dumps, loads
 from starg_service._view import view

@@ -3,10 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from starg.crystal.backend import Backend
-from starg.crystal.pipeline import Context
+from starg._internal import Backend, Context, read_file
 from starg.errors import InvalidOption, RecordError
-from starg.formats import read_file
 from starg_service._settings import read_settings
 
 

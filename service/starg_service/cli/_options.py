@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from starg.crystal.options import OPTION_NAMES, parse_options
+from starg._internal import OPTION_NAMES, parse_options
 from starg.errors import InvalidOption
 from starg_service._codec import loads
 

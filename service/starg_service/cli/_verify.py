@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from starg.crystal.verification import claimed_options, verify_as_claimed
+from starg._internal import claimed_options, verify_as_claimed
 from starg.errors import InvalidOption
 from starg_service.cli import _options as flags
 from starg_service.cli._inputs import local_context, read_json, record_from

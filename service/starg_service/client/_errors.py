@@ -5,7 +5,7 @@ from typing import Any
 import httpx
 
 from starg import Failure, Result, errors
-from starg.formats.values import quote
+from starg._internal import quote
 from starg_service._codec import loads
 
 _RECORD_ERRORS = {

@@ -17,10 +17,7 @@ import httpx
 from pydantic import ValidationError
 
 from starg import Failure, Result, SymmetryReport, Verification, __version__
-from starg.crystal.options import parse_options
-from starg.crystal.pipeline import batch_entry
-from starg.crystal.results import Model, read_entry
-from starg.crystal.verification import claimed_options
+from starg._internal import Model, batch_entry, claimed_options, parse_options, read_entry
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
 from starg_service._codec import dumps, loads
 from starg_service.client import _records

@@ -9,13 +9,20 @@ from typing import Any
 
 import orjson
 
-from starg.crystal.record import as_source, file_contents, rows_of
+from starg._internal import (
+    Cell,
+    as_source,
+    decode,
+    file_contents,
+    is_name,
+    quote,
+    read_species,
+    read_structure,
+    rows_of,
+    stated_notation,
+    unwrap,
+)
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
-from starg.formats import Cell, decode, read_structure
-from starg.formats.named import is_name
-from starg.formats.species import read_species
-from starg.formats.statements import stated_notation
-from starg.formats.values import quote, unwrap
 
 _ANY_SIZE = 10**9  # the limit on atoms is the service's to set
 _ONLY_JSON_TYPES = orjson.OPT_PASSTHROUGH_DATACLASS | orjson.OPT_PASSTHROUGH_DATETIME

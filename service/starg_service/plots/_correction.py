@@ -11,8 +11,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
-from starg.crystal.pipeline import Context
-from starg.crystal.record import as_source
+from starg._internal import Context, as_source
 from starg_service._view import Plain, view
 from starg_service.plots import _canvas as canvas
 from starg_service.plots._canvas import AFTER, BEFORE, BETWEEN, FORBIDDEN, INK, MUTED, RULE

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from starg.crystal.conventions import Convention
-from starg.crystal.kelvin import Array, Shape, embedding
+from starg.crystal.tensor.kelvin import Array, Shape, embedding
+from starg.crystal.tensor.notations import Convention
 
 
 def expand(written: Convention, matrix: Array) -> Array:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import spglib
 
-from starg.crystal.geometry import reduce_lattice, squared_distances
-from starg.crystal.kelvin import Array
-from starg.crystal.magnetic import magnetic_cell, search_magnetic
 from starg.crystal.options import Options
-from starg.crystal.search import Found, call_spglib, found_in, site_types, space_group
+from starg.crystal.symmetry.geometry import reduce_lattice, squared_distances
+from starg.crystal.symmetry.magnetic import magnetic_cell, search_magnetic
+from starg.crystal.symmetry.search import Found, call_spglib, found_in, site_types, space_group
+from starg.crystal.tensor.kelvin import Array
 from starg.formats import Cell
 
 _LARGEST_ORDER = 48

@@ -1,0 +1,1 @@
+"""The warnings, and the evidence behind each."""

@@ -1,0 +1,1 @@
+"""The projection and the repair, on any device."""

@@ -1,0 +1,1 @@
+"""What a tensor is: its kind, units, notation, Kelvin form and harmonics."""

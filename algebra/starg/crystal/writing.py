@@ -1,0 +1,125 @@
+"""Write results, in the plain form in which they travel as JSON."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from starg.crystal.advice.review import record_warnings
+from starg.crystal.correction.stack import UNCHANGED, Corrected, Measures
+from starg.crystal.properties.moduli import describe_moduli, has_moduli
+from starg.crystal.record import Record
+from starg.crystal.symmetry.axes import OrientedGroup, Setting
+from starg.crystal.symmetry.forms import independent_constants, irrep_projectors
+from starg.crystal.tensor.harmonics import harmonic_fractions
+from starg.crystal.tensor.kelvin import Array, Shape, energy
+from starg.crystal.tensor.kinds import Kind, symmetric_part
+from starg.crystal.tensor.notations import standard_convention
+
+VERSION = 1
+
+
+def write_results(
+    records: Sequence[Record], symmetries: Sequence[OrientedGroup], corrected: Corrected
+) -> list[dict[str, Any]]:
+    rows = zip(records, symmetries, corrected.measures, corrected.tensors.tolist(), strict=True)
+    results = [_brief(*row) for row in rows]
+    full = [index for index, record in enumerate(records) if record.options.detail == "full"]
+    if full:
+        kind = records[0].tensor.convention.kind
+        _add_detail(kind, [(results[row], symmetries[row]) for row in full], corrected, full)
+    return results
+
+
+def _brief(
+    record: Record, symmetry: OrientedGroup, measures: Measures, tensor: list[list[float]]
+) -> dict[str, Any]:
+    options, written, floor = record.options, record.tensor.convention, record.floor
+    stability = None
+    if floor is not None:
+        stable, least = measures.stable, measures.min_eigenvalues
+        stability = {
+            "stable_input": stable[0],
+            "stable_symmetrized": stable[1],
+            "stable_output": stable[2],
+            "floor": floor,
+            "min_eigenvalue_input": least[0],
+            "min_eigenvalue_symmetrized": least[1],
+            "min_eigenvalue_output": least[2],
+        }
+    return {
+        "id": record.id,
+        "metadata": record.metadata,
+        "status": _status(measures, definite=floor is not None),
+        "tensor": tensor,
+        "conventions": {
+            "kind": options.kind,
+            "units": written.units,
+            "notation": written.notation,
+            "frame": options.frame,
+            "cif_axes": options.cif_axes,
+            "magnetic": options.magnetic,
+            "repair": options.repair,
+        },
+        "symmetry": symmetry.describe(options),
+        "certificate": {
+            "version": VERSION,
+            "total_energy": measures.total,
+            "asymmetry_energy": measures.asymmetry,
+            "forbidden_energy": measures.forbidden,
+            "repair_energy": measures.repair,
+            "forbidden_fraction_before": measures.fraction_before,
+            "forbidden_fraction_after": measures.fraction_after,
+            "stability": stability,
+        },
+        "warnings": record_warnings(record, symmetry, measures),
+    }
+
+
+def _status(measures: Measures, *, definite: bool) -> str:
+    if measures.repaired:
+        return "repaired"
+    if definite and not measures.stable[2]:
+        return "unstable"
+    changed = measures.asymmetry + measures.forbidden > UNCHANGED * measures.total
+    return "symmetrized" if changed else "unchanged"
+
+
+def _add_detail(
+    kind: Kind,
+    pairs: list[tuple[dict[str, Any], OrientedGroup]],
+    corrected: Corrected,
+    rows: list[int],
+) -> None:
+    """Fill in the results that are these ``rows`` of the batch."""
+    given, kelvin = corrected.stages.given[rows], corrected.stages.repaired[rows]
+    kelvin = symmetric_part(kind, kelvin)
+    before, after = harmonic_fractions(given), harmonic_fractions(corrected.returned[rows])
+    standards = (standard_convention(kind).from_kelvin(kelvin) + 0.0).tolist()
+    for index, (result, symmetry) in enumerate(pairs):
+        labels, projectors = _stacked_projectors(symmetry.setting, kind.shape)
+        energies = energy(projectors @ given[index].reshape(-1, 1))
+        result["certificate"] |= {
+            "irreps": dict(zip(labels, energies.tolist(), strict=True)),
+            "generators": symmetry.generators().tolist(),
+            "harmonics": {"before": before[index], "after": after[index]},
+        }
+        standard, constants = standards[index], independent_constants(symmetry.setting, kind)
+        result["standard"] = {
+            "rotation": symmetry.rotation.tolist(),
+            "tensor": standard,
+            "constants": {name: standard[row][column] for name, (row, column) in constants.items()},
+        }
+    if has_moduli(kind):
+        measures = [corrected.measures[row] for row in rows]
+        stable, repaired = [m.stable[2] for m in measures], [m.repaired for m in measures]
+        described = describe_moduli(kind, kelvin, stable, repaired)
+        for (result, _), moduli in zip(pairs, described, strict=True):
+            result["moduli"] = moduli
+
+
+@cache
+def _stacked_projectors(setting: Setting, shape: Shape) -> tuple[list[str], Array]:
+    projectors = irrep_projectors(setting, shape)
+    return list(projectors), np.array(list(projectors.values()))

@@ -1,0 +1,1 @@
+"""Structures, a module a format."""

@@ -1,0 +1,1 @@
+"""CIF, in four parts: syntax, symmetry, expansion, and the reader that joins them."""

@@ -1,0 +1,1 @@
+"""Tensors as programs print them and as people type them."""

@@ -1,0 +1,1 @@
+"""Tables and named constants in text of no fixed layout."""

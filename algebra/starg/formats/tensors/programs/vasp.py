@@ -1,0 +1,114 @@
+"""The tensors in VASP's OUTCAR. Each kind is read as its total, with the ions relaxed."""
+
+import re
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from starg.errors import InvalidTensor
+from starg.formats.tensors.data import Shape, TensorData
+from starg.formats.tensors.freeform.rows import split_lines
+from starg.formats.tensors.freeform.table import find_tables, why_no_table
+
+_BANNER = re.compile(r"\s*+vasp\.[0-9]")
+_HEADINGS = {
+    "elastic": "ELASTIC MODULI",
+    "dielectric": "MACROSCOPIC STATIC DIELECTRIC TENSOR",
+    "piezoelectric": "PIEZOELECTRIC TENSOR",
+}
+_SHAPES = {"elastic": (6, 6), "dielectric": (3, 3), "piezoelectric": (3, 6)}
+_TAGS = {
+    "elastic": "IBRION = 6 and ISIF = 3",
+    "dielectric": "LEPSILON or LCALCEPS",
+    "piezoelectric": "LEPSILON or LCALCEPS",
+}
+_VASP_WORDS = ("(kBar)", "MACROSCOPIC STATIC", "for field in x, y, z")
+_MOVES_IONS = re.compile(r"IBRION = +[5-8] +ionic relax")
+_MAX_HEADINGS = 1000
+_BLOCK_SIZE = 2000
+_PASTE = "; to use a part, send just its block"
+
+
+def has_banner(text: str) -> bool:
+    """Whether the text starts as an OUTCAR does."""
+    return _BANNER.match(text) is not None and "executed on" in text[:2000]
+
+
+def is_outcar(text: str) -> bool:
+    """Whether the text is an OUTCAR, or several blocks of one. One block is an ordinary table."""
+    if has_banner(text):
+        return True
+    count = sum(text.count(heading) for heading in _HEADINGS.values())
+    needed = 1 if len(text) > 10 * _BLOCK_SIZE else 2
+    return count >= needed and any(words in text for words in _VASP_WORDS)
+
+
+def read_outcar(text: str, kind: str) -> TensorData:
+    """The tensor of a kind. A compliance is answered with the stiffness, which says what it is."""
+    if text.count(" executed on ") > 1:
+        raise InvalidTensor("the text holds several OUTCARs; send one")
+    quantity = "elastic" if kind == "compliance" else kind
+    headings = _headings(text, quantity) if quantity in _HEADINGS else []
+    if not headings:
+        held = [name for name, heading in _HEADINGS.items() if heading in text]
+        advice = f"it holds: {', '.join(held)}; set 'kind'" if held else "the run may be unfinished"
+        needs = f" (VASP needs {_TAGS[quantity]})" if quantity in _TAGS else ""
+        raise InvalidTensor(f"the OUTCAR has no {quantity} tensor{needs}; {advice}")
+    if quantity == "elastic":
+        return _stiffness(text, headings)
+    if quantity == "piezoelectric":
+        headings = [(at, line) for at, line in headings if "C/m^2" in line]
+    ionic = [at for at, line in headings if "IONIC" in line]
+    clamped = [at for at, line in headings if "IONIC" not in line and "excluding" not in line]
+    if not clamped:
+        raise InvalidTensor(f"the OUTCAR has no electronic part of the {quantity} tensor{_PASTE}")
+    if not ionic and _MOVES_IONS.search(text):
+        raise InvalidTensor(
+            f"the OUTCAR lacks the ionic part of the {quantity} tensor that its run asked for, "
+            f"and may be unfinished{_PASTE}"
+        )
+    total = _block(text, clamped[-1], quantity)
+    if ionic:
+        total = replace(total, values=total.values + _block(text, ionic[-1], quantity).values)
+    return replace(total, units=total.units or "relative")
+
+
+def _stiffness(text: str, headings: list[tuple[int, str]]) -> TensorData:
+    places = [at for at, line in headings if "TOTAL" in line]
+    if not places:
+        raise InvalidTensor(
+            "the OUTCAR has no TOTAL ELASTIC MODULI, only parts of them: the run is unfinished, "
+            f"or did not have {_TAGS['elastic']}{_PASTE}"
+        )
+    first, last = (_block(text, at, "elastic") for at in (places[0], places[-1]))
+    if not np.array_equal(first.values, last.values):
+        raise InvalidTensor(f"the text holds {len(places)} TOTAL ELASTIC MODULI; send one")
+    return last
+
+
+def _headings(text: str, quantity: str) -> list[tuple[int, str]]:
+    """Where each heading's line starts, and the line."""
+    matches = list(islice(re.finditer(_HEADINGS[quantity], text), _MAX_HEADINGS + 1))
+    if len(matches) > _MAX_HEADINGS:
+        raise InvalidTensor(f"the OUTCAR has over {_MAX_HEADINGS} {quantity} blocks; send one")
+    found = []
+    for match in matches:
+        reach = max(match.start() - 40, 0)
+        start = max(text.rfind("\n", reach, match.start()) + 1, reach)
+        found.append((start, text[start : start + 200].partition("\n")[0]))
+    return found
+
+
+def _block(text: str, start: int, quantity: str) -> TensorData:
+    shape: Shape = _SHAPES[quantity]
+    # A line with no end may have been cut in the middle of a number.
+    piece = text[start : start + _BLOCK_SIZE]
+    piece = piece.rpartition("\n")[0] if has_banner(text) else piece
+    lines = split_lines(piece, text.count("\n", 0, start) + 1)
+    lines = lines[: shape[0] + (2 if shape[1] == 6 else 1)]
+    tables = find_tables(lines, shape)
+    if not tables:
+        cause = why_no_table(lines, shape) if len(lines) > 2 else "it has no rows"
+        raise InvalidTensor(f"the OUTCAR's {quantity} block is damaged or cut short: {cause}")
+    return replace(tables[0].read(shape), quantity=quantity)
