@@ -15,7 +15,7 @@ from starg.crystal.symmetry import finder
 from starg.crystal.symmetry.cubic import cubic_shape
 from starg.crystal.symmetry.geometry import inspect_geometry
 from starg.crystal.symmetry.search import site_types
-from starg.errors import SymmetryNotFound
+from starg.errors import OverlappingSites, SymmetryNotFound
 from starg.formats import read_structure
 
 SETS = ("dejong2015", "mp2023_ieee", "dielectric", "piezoelectric")
@@ -37,7 +37,8 @@ def point_groups(structures, **options):
     results = starg.enforce_many(
         structures, [np.eye(6)] * len(structures), detail="brief", **options
     )
-    return [r.symmetry.point_group if "symmetry" in r else r.error.code for r in results]
+    assert [r.error for r in results if not isinstance(r, starg.Result)] == []
+    return [r.symmetry.point_group for r in results]
 
 
 def agreement(structures):
@@ -45,10 +46,12 @@ def agreement(structures):
     return np.mean(np.array(fast) == slow)
 
 
+@pytest.mark.slow
 def test_the_fast_finder_has_spglibs_point_group_on_real_cells():
     assert agreement([record["structure"] for name in SETS for record in dataset(name)]) >= 0.999
 
 
+@pytest.mark.slow
 def test_the_fast_finder_has_spglibs_point_group_on_rattled_cells():
     rng = np.random.default_rng(0)
     cells = [record["structure"] for name in SETS for record in dataset(name)[::4]]
@@ -103,15 +106,21 @@ def assert_sharing_changes_nothing(structures, monkeypatch, **options):
     with monkeypatch.context() as patch:
         patch.setattr(finder, "cubic_shape", lambda *_: None)
         alone = starg.enforce_many(structures, tensors, **options)
-    for one, other in zip(shared, alone, strict=True):
-        assert type(one) is type(other)
-        if isinstance(one, starg.Result):
-            assert (one.symmetry, one.warnings) == (other.symmetry, other.warnings)
-            assert_close(one.tensor, other.tensor)
-            assert_close(one.standard.tensor, other.standard.tensor)
-            assert one.certificate.irreps == pytest.approx(other.certificate.irreps, abs=1e-6)
+    for structure, one, other in zip(structures, shared, alone, strict=True):
+        if not isinstance(one, starg.Result):
+            # The only error that may be due is one that comes before any search.
+            with pytest.raises(OverlappingSites):
+                inspect_geometry(read_structure(structure), options["symprec"])
+            assert one.error == other.error
+            continue
+        assert (one.symmetry, one.warnings) == (other.symmetry, other.warnings)
+        assert_close(one.tensor, other.tensor)
+        assert_close(one.standard.tensor, other.standard.tensor)
+        assert one.certificate.irreps == pytest.approx(other.certificate.irreps, abs=1e-6)
+    assert sum(isinstance(one, starg.Result) for one in shared) > len(shared) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "kind"), [("dejong2015", "elastic"), ("piezoelectric",) * 2])
 def test_sharing_changes_nothing_on_real_cells(name, kind, monkeypatch):
     cells = [read_structure(record["structure"]) for record in dataset(name)]
