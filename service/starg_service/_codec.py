@@ -8,13 +8,19 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import orjson
 
-from starg._internal import decode
-from starg.errors import InvalidJSON, RecordError
+from starg._internal import Options, decode
+from starg.errors import InvalidJSON, InvalidOption, RecordError
+
+OPTION_SCHEMAS: dict[str, list[dict[str, Any]]] = {
+    name: [form for form in field.get("anyOf", [field]) if form["type"] != "null"]
+    for name, field in Options.model_json_schema()["properties"].items()
+}
+"""For each option, the JSON schema of each form that its value can take."""
 
 
 def loads(data: bytes) -> Any:
@@ -29,6 +35,21 @@ def dumps(value: object) -> bytes:
         return orjson.dumps(value)
     except TypeError:  # an integer past 64 bits, or half a surrogate pair
         return json.dumps(_finite(value), separators=(",", ":")).encode()
+
+
+def option_from_text(name: str, text: str) -> object:
+    """An option's value, from a flag or a query string. Text that is none is left as it is."""
+    types = {form["type"] for form in OPTION_SCHEMAS.get(name, ())}
+    if "boolean" in types and text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if "array" in types and text.lstrip().startswith("["):
+        try:
+            return loads(text.encode(errors="replace"))
+        except InvalidJSON as error:
+            raise InvalidOption(f"{name} is {error}") from None
+    with suppress(ValueError):
+        return float(text) if "number" in types else text
+    return text
 
 
 @contextmanager

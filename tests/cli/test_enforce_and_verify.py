@@ -7,6 +7,7 @@ import pytest
 
 import starg
 from realdata import ROOT
+from starg._internal import Options
 from starg_service.cli import main
 
 EXAMPLES = ROOT / "examples"
@@ -125,3 +126,10 @@ def test_an_input_is_read_once_so_a_pipe_will_do(run, tmp_path):
             pipe.write(TENSOR.read_bytes())
         piped = run("enforce", POSCAR, f"/dev/fd/{reading}", "--plot", tmp_path / "figure.png")
     assert piped == run("enforce", POSCAR, TENSOR)
+
+
+@pytest.mark.parametrize("command", ["enforce", "batch"])
+def test_every_option_has_a_flag_with_its_choices(run, command):
+    shown = run(command, "--help")[1]
+    assert all(f"--{name.replace('_', '-')} " in shown for name in Options.model_fields)
+    assert all(kind in shown for kind in Options.model_json_schema()["properties"]["kind"]["enum"])

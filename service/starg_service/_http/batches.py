@@ -12,7 +12,7 @@ from fastapi import Request, Response
 
 from starg._internal import parse_options
 from starg.errors import InvalidOption
-from starg_service._codec import dumps, loads
+from starg_service._codec import dumps, option_from_text
 from starg_service._http.bodies import no_room, read_body, spool_body
 from starg_service._http.hangups import Streamed, while_connected
 from starg_service._http.ndjson import CHUNK_RECORDS, in_chunks, read_lines
@@ -77,17 +77,9 @@ def _query_defaults(request: Request) -> dict[str, Any]:
     for name, text in request.query_params.multi_items():
         if name in defaults:
             raise InvalidOption(f"{name!r:.60} is in the query string twice")
-        defaults[name] = _query_value(text)
+        defaults[name] = option_from_text(name, text)
     parse_options(defaults)
     return defaults
-
-
-def _query_value(text: str) -> object:
-    if text.lower() in ("true", "false"):
-        return text.lower() == "true"
-    with suppress(ValueError):
-        return loads(text.encode()) if text.startswith("[") else float(text)
-    return text
 
 
 async def _as_lines(request: Request, chunks: Iterator[Chunk]) -> AsyncGenerator[bytes]:

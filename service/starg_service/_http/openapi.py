@@ -9,6 +9,7 @@ from pydantic.json_schema import models_json_schema
 
 from starg import Result, SymmetryReport, Verification
 from starg._internal import Options
+from starg_service._codec import OPTION_SCHEMAS
 from starg_service._http import schemas
 from starg_service._http.batches import NDJSON
 from starg_service._http.problems import PROBLEM_JSON
@@ -58,8 +59,8 @@ def batch_operation() -> dict[str, Any]:
     route["openapi_extra"]["requestBody"]["content"][NDJSON] = {}
     route["responses"][200]["content"][NDJSON] = {}
     route["openapi_extra"]["parameters"] = [
-        {"name": name, "in": "query", "description": field["description"], "schema": _scalar(field)}
-        for name, field in Options.model_json_schema()["properties"].items()
+        {"name": name, "in": "query", "description": field.description, "schema": _scalar(name)}
+        for name, field in Options.model_fields.items()
     ]
     return route
 
@@ -84,9 +85,10 @@ def _content(model: type[BaseModel], media_type: str = "application/json") -> di
     return {media_type: {"schema": {"$ref": _REFERENCE.format(model=model.__name__)}}}
 
 
-def _scalar(field: dict[str, Any]) -> dict[str, Any]:
+def _scalar(option: str) -> dict[str, Any]:
     """An option as a query string holds it: never null, and a matrix as JSON text."""
-    first, *others = field.get("anyOf", [field])
-    if any(other["type"] == "array" for other in others):
+    forms = OPTION_SCHEMAS[option]
+    if any(form["type"] == "array" for form in forms):
         return {"type": "string"}
-    return {key: value for key, value in first.items() if key not in ("title", "description")}
+    plain = [{k: v for k, v in form.items() if k not in ("title", "description")} for form in forms]
+    return plain[0] if len(plain) == 1 else {"anyOf": plain}

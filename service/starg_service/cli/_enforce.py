@@ -2,18 +2,19 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from starg.errors import InvalidOption
 from starg_service._codec import dumps
 from starg_service._view import view
-from starg_service.cli import _options as flags
 from starg_service.cli._inputs import local_context, record_from
+from starg_service.cli._options import with_option_flags
 from starg_service.cli._table import print_correction
 
 
+@with_option_flags()
 def enforce(
     structure: Annotated[
         Path, typer.Argument(help="POSCAR, CIF, extended XYZ or JSON; or a whole record as JSON.")
@@ -25,21 +26,10 @@ def enforce(
     plot: Annotated[
         Path | None, typer.Option(help="Also draw it, to a .png, .svg or .pdf file.")
     ] = None,
-    kind: flags.Kind = None,
-    units: flags.Units = None,
-    notation: flags.Notation = None,
-    frame: flags.Frame = None,
-    cif_axes: flags.CifAxes = None,
-    symprec: flags.Symprec = None,
-    finder: flags.Finder = None,
-    magnetic: flags.Magnetic = None,
-    repair: flags.Repair = None,
-    floor: flags.Floor = None,
-    detail: flags.Detail = None,
-    strict: flags.Strict = None,
+    *,
+    options: dict[str, Any],
 ) -> None:
     """Correct one tensor, and show it before and after."""
-    options = flags.record_options(locals())
     record = record_from([structure, tensor] if tensor else [structure]) | options
     seen = view(record, local_context())
     if plot is not None:

@@ -2,17 +2,18 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from starg._internal import claimed_options, verify_as_claimed
 from starg.errors import InvalidOption
-from starg_service.cli import _options as flags
 from starg_service.cli._inputs import local_context, read_json, record_from
+from starg_service.cli._options import with_option_flags
 from starg_service.cli._table import print_checks
 
 
+@with_option_flags("finder", "detail", "strict")
 def verify(
     files: Annotated[
         list[Path],
@@ -22,18 +23,10 @@ def verify(
         ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print the checks as JSON.")] = False,
-    kind: flags.Kind = None,
-    units: flags.Units = None,
-    notation: flags.Notation = None,
-    frame: flags.Frame = None,
-    cif_axes: flags.CifAxes = None,
-    symprec: flags.Symprec = None,
-    magnetic: flags.Magnetic = None,
-    repair: flags.Repair = None,
-    floor: flags.Floor = None,
+    *,
+    options: dict[str, Any],
 ) -> None:
     """Re-check a result; exit 1 if a check fails. Options not given are taken from the result."""
-    options = flags.record_options(locals())
     if len(files) not in (2, 3):
         raise InvalidOption("give STRUCTURE TENSOR RESULT, or RECORD RESULT")
     result = read_json(files[-1])
