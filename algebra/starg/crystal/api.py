@@ -1,9 +1,9 @@
 """The library's entry points."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Unpack
 
-from starg.crystal.options import parse_options
+from starg.crystal.options import Keywords, RecordKeywords, SurveyKeywords, parse_options
 from starg.crystal.pipeline import Context, batch_entry, process
 from starg.crystal.record import as_source, rows_of
 from starg.crystal.results import Failure, Result, SymmetryReport, Verification, read_entry
@@ -15,20 +15,36 @@ _CHUNK = 256
 _CONTEXT = Context()
 
 
-def enforce(structure: object, tensor: object, **options: Any) -> Result:
+def enforce(structure: object, tensor: object, **options: Unpack[RecordKeywords]) -> Result:
     """The nearest tensor that the crystal can have, with a certificate.
 
     Args:
         structure: ``{"lattice": (3, 3) rows in Å, "species": (n,), "frac_coords": (n, 3)}``; a
-            pymatgen, ASE, JARVIS or OPTIMADE object; POSCAR, CIF or extended XYZ text; or a path.
+            pymatgen, ASE, JARVIS or OPTIMADE object; a structure file's text; or its path.
         tensor: by default a (6, 6) Voigt stiffness in GPa, in the structure's axes. Also
-            (3, 3, 3, 3), 21 or 36 numbers, named constants, text or a path.
-        options: the other fields of a record: ``kind``, ``units``, ``notation``, ``frame``,
-            ``cif_axes``, ``symprec`` (Å), ``finder``, ``magnetic``, ``repair``, ``floor`` (GPa),
-            ``detail``, ``strict``, ``id`` and ``metadata``.
+            (3, 3, 3, 3), 21 or 36 numbers, named constants, a file's text, or its path.
+        kind: the physical quantity; ``"elastic"`` by default.
+        units: the tensor's units; by default the kind's first, such as GPa.
+        notation: ``"voigt"`` (the default), ``"vasp"`` or ``"kelvin"``.
+        frame: the tensor's axes: ``"structure"`` (the default), ``"ieee"``, or a (3, 3) rotation
+            whose rows are those axes, written in the structure's.
+        cif_axes: the Cartesian axes given to a CIF: ``"pymatgen"`` (the default) or ``"ase"``.
+        symprec: how far a site may be from its symmetric position; 0.01 Å by default.
+        finder: ``"spglib"`` (the default), or ``"fast"``, which asks moyopy first.
+        magnetic: whether magnetic moments lower the group; false by default.
+        repair: whether eigenvalues are raised to the floor; true by default.
+        floor: the least eigenvalue, in the kind's default unit; 0.001 GPa for a stiffness.
+        detail: ``"full"`` (the default), or ``"brief"`` for the tensor and the main figures.
+        strict: whether a warning is an error; false by default.
+        id: any label, returned as it is.
+        metadata: any data of your own, returned as it is.
 
     Raises:
         RecordError: the subclass and its ``code`` name the cause.
+
+    >>> result = enforce("examples/graphite.POSCAR", "examples/graphite.txt")
+    >>> result.status, result.symmetry.point_group, result.tensor.shape
+    ('repaired', '6/mmm', (6, 6))
     """
     [outcome] = process([_record(structure, tensor, options)], parse_options({}), _CONTEXT)
     if isinstance(outcome, RecordError):
@@ -41,12 +57,22 @@ def enforce_many(
     tensors: Iterable[object],
     *,
     ids: Iterable[object] | None = None,
-    **options: Any,
+    **options: Unpack[Keywords],
 ) -> list[Result | Failure]:
-    """:func:`enforce` for n structures and n tensors, such as an (n, 6, 6) array in GPa.
+    """:func:`enforce` for many records, at a fraction of the cost of each.
 
-    The options apply to every record. The list is in input order, and a bad record gives a
-    ``Failure`` in its place while the rest go on.
+    Args:
+        structures: n structures.
+        tensors: n tensors, such as an (n, 6, 6) array.
+        ids: n labels, each returned as its entry's ``id``.
+        options: those of :func:`enforce`. They apply to every record.
+
+    Returns:
+        n entries in input order. A bad record gives a ``Failure``, and the rest go on.
+
+    >>> good, bad = enforce_many(["examples/graphite.POSCAR"] * 2, ["examples/graphite.txt", [1]])
+    >>> good.status, bad.error.code
+    ('repaired', 'invalid_tensor')
     """
     defaults = parse_options(options)
     rows = rows_of(structures, tensors, ids)
@@ -60,24 +86,43 @@ def enforce_many(
 
 
 def verify(
-    structure: object, tensor: object, result: Result | Mapping[str, Any], **options: Any
+    structure: object,
+    tensor: object,
+    result: Result | Mapping[str, Any],
+    **options: Unpack[RecordKeywords],
 ) -> Verification:
     """Re-check a result against its structure and tensor, with none of the projector's code.
 
-    ``structure`` and ``tensor`` are as for :func:`enforce`. An option that is not given is taken
-    from the result; give it to check the result against that choice too. The answer is true if
-    every check passed, and its ``checks`` say which did not.
+    Args:
+        structure: as it was sent to :func:`enforce`.
+        tensor: as it was sent.
+        result: the ``Result``, or its plain form as the service or a batch wrote it.
+        options: those of :func:`enforce`. One that is not given is taken from the result; give it
+            to check the result against that choice too.
+
+    Returns:
+        A verdict that is true if every check passed. Its ``checks`` say which did not.
+
+    >>> record = "examples/graphite.POSCAR", "examples/graphite.txt"
+    >>> forged = enforce(*record).to_dict() | {"status": "unchanged"}
+    >>> [check.name for check in verify(*record, forged).checks if not check.passed]
+    ['status', 'moduli']
     """
     plain = result.to_dict() if isinstance(result, Result) else result
     record = _record(structure, tensor, options)
     return Verification.from_dict(verify_as_claimed(record, plain, _CONTEXT))
 
 
-def find_symmetry(structure: object, **options: Any) -> SymmetryReport:
+def find_symmetry(structure: object, **options: Unpack[SurveyKeywords]) -> SymmetryReport:
     """A structure's group, its independent constants, and the group at other tolerances.
 
-    ``structure`` is as for :func:`enforce`. The options are ``symprec`` (Å), ``finder``,
-    ``magnetic``, ``cif_axes`` and ``kind``.
+    Args:
+        structure: as for :func:`enforce`.
+        options: those of :func:`enforce` that bear on the search, and ``kind``, which chooses
+            the constants.
+
+    >>> find_symmetry("examples/graphite.POSCAR").independent_constants
+    ['C11', 'C12', 'C13', 'C33', 'C44']
     """
     fields = {"structure": as_source(structure), **options}
     return SymmetryReport.from_dict(survey(fields, _CONTEXT))

@@ -3,14 +3,14 @@
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import numpy as np
 from array_api_compat import array_namespace, device, is_array_api_obj, is_torch_array
 
 from starg.crystal.correction.projection import Projector
 from starg.crystal.correction.stages import correct
-from starg.crystal.options import OPTION_NAMES, parse_options, refuse_unknown
+from starg.crystal.options import LayerKeywords, parse_options, refuse_unknown
 from starg.crystal.record import MAX_ATOMS, as_source, read_cell, search_cell, sequence_of
 from starg.crystal.symmetry.axes import Setting, orient
 from starg.crystal.tensor.kelvin import Array
@@ -39,13 +39,24 @@ class PhysicalityLayer:
         self._copies: dict[tuple[object, ...], Projector] = {}
 
     @classmethod
-    def from_structures(cls, structures: Iterable[object], **options: Any) -> Self:
+    def from_structures(
+        cls, structures: Iterable[object], **options: Unpack[LayerKeywords]
+    ) -> Self:
         """Find the symmetry of each structure.
 
-        Structures and options are those of ``enforce``, less ``detail`` and ``strict``. By
-        default tensors are Voigt stiffnesses in GPa, in each structure's own axes.
+        Args:
+            structures: n structures, each as for :func:`starg.enforce`.
+            options: those of :func:`starg.enforce` that bear on the numbers. One that only shapes
+                a result, such as ``detail`` or ``strict``, is refused. By default tensors are
+                Voigt stiffnesses in GPa, in each structure's own axes.
+
+        >>> iron = {"lattice": 2.87 * np.eye(3), "species": ["Fe", "Fe"],
+        ...         "frac_coords": [[0, 0, 0], [0.5, 0.5, 0.5]]}
+        >>> layer = PhysicalityLayer.from_structures([iron])
+        >>> layer(np.diag([240, 230, 250, 110, 115, 120])).diagonal().round().tolist()
+        [240.0, 240.0, 240.0, 115.0, 115.0, 115.0]
         """
-        refuse_unknown(options, OPTION_NAMES - {"detail", "strict"})
+        refuse_unknown(options, LayerKeywords.__optional_keys__)
         chosen = parse_options(options)
         kind, units = find_kind(chosen.kind, chosen.units)
         lattices, answers = [], []

@@ -1,9 +1,10 @@
 """The options of a record, checked once for HTTP, the command line and the library."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from starg.crystal.tensor.kinds import KIND_NAMES, find_kind, is_unit
@@ -98,6 +99,41 @@ class Options(SymmetryOptions):
         if np.linalg.det(matrix) < 0:
             raise ValueError("is a reflection, not a rotation; negate one row")
         return matrix.tolist()
+
+
+# The options as keywords, for editors and type checkers. A test holds these to the classes above.
+class SymmetryKeywords(TypedDict, total=False):
+    kind: str
+    cif_axes: Literal["pymatgen", "ase"] | None
+    symprec: float
+    finder: Literal["spglib", "fast"]
+    magnetic: bool
+
+
+class LayerKeywords(SymmetryKeywords, total=False):
+    """Those that ``PhysicalityLayer`` honours. It refuses any other."""
+
+    units: str | None
+    notation: Literal["voigt", "vasp", "kelvin"] | None
+    frame: Literal["structure", "ieee"] | ArrayLike
+    repair: bool
+    floor: float | None
+
+
+class Keywords(LayerKeywords, total=False):
+    detail: Literal["full", "brief"]
+    strict: bool
+
+
+class Labels(TypedDict, total=False):
+    id: Any
+    metadata: Any
+
+
+class RecordKeywords(Keywords, Labels, total=False): ...
+
+
+class SurveyKeywords(SymmetryKeywords, Labels, total=False): ...
 
 
 def refuse_unknown(fields: Iterable[object], known: Collection[str]) -> None:

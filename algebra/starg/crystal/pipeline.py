@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from starg.crystal.correction.backend import Backend
 from starg.crystal.correction.stack import Corrected, correct_records
 from starg.crystal.options import Options
-from starg.crystal.record import MAX_ATOMS, Inputs, Record, read_inputs, search_inputs
+from starg.crystal.record import Bounds, Inputs, Record, read_inputs, search_inputs
 from starg.crystal.symmetry.axes import OrientedGroup, orient
 from starg.crystal.symmetry.completion import complete
 from starg.crystal.writing import write_results
@@ -17,18 +17,11 @@ Outcome = dict[str, Any] | RecordError
 _T = TypeVar("_T")
 
 
-def _unwatched(index: int | None) -> None:
-    pass
-
-
 @dataclass(frozen=True)
-class Context:
+class Context(Bounds):
     """Where and within what limits records are processed."""
 
-    max_atoms: int = MAX_ATOMS
     backend: Backend = field(default_factory=Backend)
-    watch: Callable[[int | None], None] = _unwatched
-    """Told a record's position before it is read and before it is searched, and then None."""
 
 
 class Stack(NamedTuple):

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,6 +24,15 @@ RECORD_FIELDS = _DATA_FIELDS | OPTION_NAMES
 _FILE_NAME = re.compile(r"^[^\s,;]*[A-Za-z][^\s,;]*$|\.[A-Za-z]\w*$")
 
 
+@dataclass(frozen=True)
+class Bounds:
+    """The limits on a record."""
+
+    max_atoms: int = MAX_ATOMS
+    watch: Callable[[int | None], None] = lambda index: None
+    """Told a record's position before it is read and before it is searched, and then None."""
+
+
 class Inputs(NamedTuple):
     """A record that has been read, and not yet searched."""
 
@@ -38,6 +47,8 @@ class Crystal(NamedTuple):
     cell: Cell
     geometry: Geometry
     found: Found
+    options: Options
+    """Those of the search."""
 
 
 class Record(NamedTuple):
@@ -90,7 +101,7 @@ def read_values(source: object, options: Options) -> Tensor:
 
 def search_cell(cell: Cell, options: Options) -> Crystal:
     geometry = inspect_geometry(cell, options.symprec)
-    return Crystal(cell, geometry, find_space_group(cell, options))
+    return Crystal(cell, geometry, find_space_group(cell, options), options)
 
 
 def read_inputs(source: object, defaults: Options, max_atoms: int) -> Inputs:
@@ -103,7 +114,7 @@ def read_inputs(source: object, defaults: Options, max_atoms: int) -> Inputs:
 
 def search_inputs(inputs: Inputs) -> Record:
     fields, options, tensor, cell, geometry = inputs
-    crystal = Crystal(cell, geometry, find_space_group(cell, options))
+    crystal = Crystal(cell, geometry, find_space_group(cell, options), options)
     return Record(fields.get("id"), fields.get("metadata"), options, tensor, crystal)
 
 

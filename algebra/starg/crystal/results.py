@@ -1,5 +1,6 @@
 """Typed results. The same classes give the HTTP schemas and serve the library and the client."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -191,6 +192,16 @@ class Result(Model):
     standard: Standard | None = None
     moduli: Moduli | None = None
     warnings: list[Notice]
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        """What to read first. ``to_dict()`` has the rest."""
+        if self.id is not None:
+            yield "id", self.id
+        yield "status", self.status
+        yield "kind", self.conventions.kind
+        yield "point_group", self.symmetry.point_group
+        yield "forbidden_fraction", float(f"{self.certificate.forbidden_fraction_before:.3g}")
+        yield "warnings", [warning.code for warning in self.warnings]
 
 
 class Error(Model):

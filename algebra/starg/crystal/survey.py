@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from starg.crystal.advice.review import structure_warnings
+from starg.crystal.advice.table import structure_warnings
 from starg.crystal.options import SymmetryOptions, parse_options, refuse_unknown
 from starg.crystal.pipeline import Context
 from starg.crystal.record import read_cell, search_cell
@@ -56,5 +56,5 @@ def survey(fields: object, context: Context) -> dict[str, Any]:
         "rotation": symmetry.rotation.tolist(),
         "generators": symmetry.generators().tolist(),
         "tolerances": tolerances,
-        "warnings": list(structure_warnings(crystal, options)),
+        "warnings": structure_warnings(crystal),
     }

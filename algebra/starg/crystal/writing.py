@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from starg.crystal.advice.review import record_warnings
+from starg.crystal.advice.case import Case
+from starg.crystal.advice.table import record_warnings
 from starg.crystal.correction.stack import UNCHANGED, Corrected, Measures
 from starg.crystal.properties.moduli import describe_moduli, has_moduli
 from starg.crystal.record import Record
@@ -73,7 +74,7 @@ def _brief(
             "forbidden_fraction_after": measures.fraction_after,
             "stability": stability,
         },
-        "warnings": record_warnings(record, symmetry, measures),
+        "warnings": record_warnings(Case(record, symmetry, measures)),
     }
 
 

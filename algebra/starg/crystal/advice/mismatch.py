@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from starg.crystal.advice.case import Case, Finding
 from starg.crystal.advice.own_axes import own_axes
 from starg.crystal.record import Record
 from starg.crystal.symmetry.axes import IDENTITY, OrientedGroup, Setting, turn_about_z
@@ -27,6 +28,19 @@ class Mismatch:
     """The options to send."""
     forbidden_fraction: float
     """What is left when they are sent."""
+
+
+def frame_mismatch(case: Case) -> Finding | None:
+    declared = case.measures.fraction_before
+    if not (mismatch := find_mismatch(case.record, case.symmetry, declared)):
+        return None
+    what = "in another notation" if mismatch.fix.keys() == {"notation"} else "in other axes"
+    return Finding(
+        f"The tensor seems to be {what} than declared: {declared:.2%} of its "
+        f"energy is forbidden as sent, but only {mismatch.forbidden_fraction:.2%} if read "
+        "the other way. If so, this result is wrong.",
+        mismatch.fix,
+    )
 
 
 def find_mismatch(record: Record, symmetry: OrientedGroup, declared: float) -> Mismatch | None:

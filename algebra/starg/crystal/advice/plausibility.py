@@ -1,10 +1,10 @@
 """Whether a tensor's numbers could be those of a solid, and what they are likelier to be."""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from starg.crystal.advice.case import Case, Finding
 from starg.crystal.tensor.given import Tensor
 from starg.crystal.tensor.kinds import COMPLIANCE, ELASTIC, Kind, symmetric_part
 from starg.crystal.tensor.notations import convention
@@ -16,16 +16,12 @@ _INVERTED = 3
 _ALIKE = 8  # units nearer than this in size cannot be told apart by magnitude
 
 
-def find_implausible(
-    tensor: Tensor, magnitude: float, *, stable: bool
-) -> tuple[str, dict[str, Any] | None] | None:
-    """A message and the options to send, if the kind or the units look wrong.
-
-    ``magnitude`` is the largest principal value of the Kelvin form, in the kind's base unit.
-    """
+def implausible_magnitude(case: Case) -> Finding | None:
+    """Judged by the largest principal value of the Kelvin form, in the kind's base unit."""
+    tensor, magnitude = case.record.tensor, case.measures.magnitude
     written = tensor.convention
     kind, (low, high) = written.kind, written.kind.plausible
-    if stable and kind in _INVERSES and _looks_inverted(tensor):
+    if case.measures.stable[0] and kind in _INVERSES and _looks_inverted(tensor):
         other = _INVERSES[kind]
         kelvin = convention(other, other.base_unit, written.notation).to_kelvin(tensor.matrix)
         units = _likely_units(other, np.linalg.eigvalsh(symmetric_part(other, kelvin))[-1])
@@ -33,7 +29,7 @@ def find_implausible(
             f"Read as kind {kind.name}, the tensor has a Poisson's ratio far below zero. "
             f"It is likely of kind {other.name}{_naming(units, ', in')}."
         )
-        return message, {"kind": other.name} | ({"units": units[0]} if units else {})
+        return Finding(message, {"kind": other.name} | ({"units": units[0]} if units else {}))
     if low <= magnitude <= high:
         return None
     message = (
@@ -41,11 +37,11 @@ def find_implausible(
         f"({kind.base_unit}); solids lie between {low:g} and {high:g}."
     )
     if not (units := _likely_units(kind, magnitude / kind.units[written.units])):
-        return f"{message} No known unit fits; check `kind`.", None
+        return Finding(f"{message} No known unit fits; check `kind`.")
     message += f"{_naming(units, ' It is likely in')}."
     if tensor.fixed_units:
-        return f"{message} The tensor itself states {written.units}: correct that.", None
-    return message, {"units": units[0]}
+        return Finding(f"{message} The tensor itself states {written.units}: correct that.")
+    return Finding(message, {"units": units[0]})
 
 
 def _looks_inverted(tensor: Tensor) -> bool:

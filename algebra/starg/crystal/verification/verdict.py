@@ -12,8 +12,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from starg.crystal.options import Options, parse_options
-from starg.crystal.pipeline import Context
-from starg.crystal.record import read_inputs, record_options
+from starg.crystal.record import Bounds, read_inputs, record_options
 from starg.crystal.results import Conventions, Result
 from starg.crystal.symmetry.axes import orient
 from starg.crystal.symmetry.completion import complete
@@ -40,7 +39,7 @@ _MEANINGS = {
 }
 
 
-def verify_result(record: object, result: object, context: Context) -> dict[str, Any]:
+def verify_result(record: object, result: object, context: Bounds) -> dict[str, Any]:
     """A verification in plain form. A bad record raises; a bad result fails a check."""
     context.watch(0)
     _, options, tensor, cell, _ = read_inputs(record, parse_options({}), context.max_atoms)
@@ -50,7 +49,7 @@ def verify_result(record: object, result: object, context: Context) -> dict[str,
     return _verdict(faults)
 
 
-def verify_as_claimed(record: dict[str, Any], result: object, context: Context) -> dict[str, Any]:
+def verify_as_claimed(record: dict[str, Any], result: object, context: Bounds) -> dict[str, Any]:
     """``verify_result``, with the options that the record leaves out taken from the result."""
     _, options = record_options(record, parse_options({}))
     try:

@@ -1,0 +1,47 @@
+"""Every warning. The manual and the web page are held to this table by tests."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from starg.crystal.advice import figures, mismatch, plausibility, structure
+from starg.crystal.advice.case import Case, Finding
+from starg.crystal.record import Crystal
+
+
+@dataclass(frozen=True)
+class OfStructure:
+    """Evidence that needs no tensor, so that ``find_symmetry`` gives its warning too."""
+
+    evidence: Callable[[Crystal], Finding | None]
+
+    def __call__(self, case: Case) -> Finding | None:
+        return self.evidence(case.record.crystal)
+
+
+# Causes come before their symptoms, since ``strict`` reports the first.
+WARNINGS: dict[str, Callable[[Case], Finding | None]] = {
+    "frame_mismatch": mismatch.frame_mismatch,
+    "cif_frame_assumed": figures.cif_frame_assumed,
+    "implausible_magnitude": plausibility.implausible_magnitude,
+    "triangle_mirrored": figures.triangle_mirrored,
+    "asymmetric_input": figures.asymmetric_input,
+    "low_dimensional": OfStructure(structure.low_dimensional),
+    "close_sites": OfStructure(structure.close_sites),
+    "disordered": OfStructure(structure.disordered),
+    "magnetic_moments_ignored": OfStructure(structure.magnetic_moments_ignored),
+    "unstable_input": figures.unstable_input,
+    "large_correction": figures.large_correction,
+}
+
+
+def record_warnings(case: Case) -> list[dict[str, Any]]:
+    return [found.plain(code) for code, evidence in WARNINGS.items() if (found := evidence(case))]
+
+
+def structure_warnings(crystal: Crystal) -> list[dict[str, Any]]:
+    return [
+        found.plain(code)
+        for code, row in WARNINGS.items()
+        if isinstance(row, OfStructure) and (found := row.evidence(crystal))
+    ]
