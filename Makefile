@@ -12,11 +12,13 @@ serve: .venv/.serve
 	@exec .venv/bin/starg serve --host 127.0.0.1 --port $(PORT) $(if $(WORKERS),--workers $(WORKERS))
 
 test: .venv/.test
-	OMP_NUM_THREADS=1 .venv/bin/python -m pytest $(ARGS)
+	OMP_NUM_THREADS=1 .venv/bin/python -m pytest -n auto --maxprocesses 4 --dist loadfile \
+		$(if $(STARG_TEST_EVERYTHING),,-m "not slow") $(ARGS)
 
 lint: .venv/.test .venv/.lint
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
+	.venv/bin/lint-imports
 	.venv/bin/mypy
 
 # Rewrite the committed OpenAPI file after a change to the API.

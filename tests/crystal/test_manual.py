@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from crystal.advice.test_warnings import WARNED
+from starg.crystal.advice.table import WARNINGS
 from starg.crystal.tensor.kinds import KINDS
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -37,5 +37,5 @@ def test_the_examples_run(page, needs):
 
 def test_every_warning_and_unit_is_listed():
     text = (DOCS / "conventions.md").read_text(encoding="utf-8")
-    names = [*WARNED, *(unit for kind in KINDS for unit in kind.units)]
+    names = [*WARNINGS, *(unit for kind in KINDS for unit in kind.units)]
     assert [name for name in names if f"`{name}`" not in text] == []

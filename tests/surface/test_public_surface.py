@@ -98,11 +98,23 @@ def test_the_surface_is_the_pinned_one(part):
     assert surface(part) == json.loads(PINNED.read_text())[part]
 
 
+def own_docstring(value):
+    """``inspect.getdoc`` would take a base class's, and a dataclass makes one up."""
+    if not inspect.isclass(value):
+        return value.__doc__
+    text = vars(value).get("__doc__") or ""
+    return "" if text.startswith(f"{value.__name__}(") else text
+
+
+def test_an_inherited_docstring_does_not_count():
+    assert not own_docstring(type("Undocumented", (PhysicalityLayer,), {}))
+
+
 @pytest.mark.parametrize("module", MODULES)
 def test_every_public_name_has_a_docstring(module):
     if module == "starg_models":
         pytest.importorskip("torch")
-    assert [name for name, value in members(module) if not inspect.getdoc(value)] == []
+    assert [name for name, value in members(module) if not own_docstring(value)] == []
 
 
 def test_the_library_loads_nothing_of_the_service_or_the_heavy_extras():
