@@ -133,12 +133,14 @@ def mutants(seeds, rng):
             yield value
 
 
+@pytest.mark.slow
 def test_damaged_structures_are_read_or_refused():
     outcomes = [survives(check_structure, x) for x in mutants(structures(), random.Random(0))]
     assert 0.05 < np.mean(outcomes) < 0.95
 
 
 @pytest.mark.parametrize("kind", KIND_NAMES)
+@pytest.mark.slow
 def test_damaged_tensors_are_read_or_refused(kind):
     outcomes = [survives(check_tensor, x, kind) for x in mutants(TENSORS, random.Random(kind))]
     assert 0.02 < np.mean(outcomes) < 0.95
@@ -155,6 +157,7 @@ def test_random_bytes_are_refused():
 @pytest.mark.parametrize(
     "unit", [*"1 \n,;[{\"'#-", "1 ", "1\n", "1,", "[1]", "C11=", "C11 1 ", "GPa ", "_a 1\n", "\n "]
 )
+@pytest.mark.slow
 def test_long_runs_of_one_thing_are_refused(unit):
     for start in ("", "_cell_length_a 1\n", '1\nLattice="', "t\n1\n1 0 0\n0 1 0\n0 0 1\n"):
         text = start + unit * (200_000 // len(unit))

@@ -89,6 +89,7 @@ def outcomes(structures, tensors, **options):
     return groups, np.array([result.tensor for result in results])
 
 
+@pytest.mark.slow
 def test_de_jongs_poscar_and_structure_give_one_result():
     records = dataset("dejong2015")
     tensors = [record["elastic_tensor_original"] for record in records]
@@ -107,6 +108,7 @@ def one_of_each_group():
 
 
 @pytest.mark.parametrize("form", WRITERS)
+@pytest.mark.slow
 def test_every_other_form_gives_that_result(one_of_each_group, form):
     structures, tensors, (groups, expected) = one_of_each_group
     found, corrected = outcomes(map(WRITERS[form], structures), tensors)
@@ -116,6 +118,7 @@ def test_every_other_form_gives_that_result(one_of_each_group, form):
 
 @pytest.mark.parametrize("axes", ["pymatgen", "ase"])
 @pytest.mark.parametrize("form", CIF_WRITERS)
+@pytest.mark.slow
 def test_a_cif_gives_that_result_once_its_lost_axes_are_sent(one_of_each_group, form, axes):
     structures, tensors, (groups, expected) = one_of_each_group
     for structure, tensor, number, matrix in zip(

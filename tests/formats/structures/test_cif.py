@@ -165,6 +165,7 @@ def test_a_bad_cif_is_refused_with_the_cause(text, cause):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_reduced_files_of_real_crystals_expand_to_pymatgens_cell():
     for record in {r["space_group"]: r for r in dataset("spacegroups")}.values():
         plain = record["structure"]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from starg.errors import InvalidStructure
+from starg.formats.records.files import parse_json_or_text
 from starg.formats.structures.cell import (
     Cell,
     lattice_from_parameters,
@@ -53,8 +54,12 @@ def read_live_ase(atoms: Any, max_atoms: int) -> Cell:
     return read_ase(fields, max_atoms)
 
 
-def read_ase_database(source: Mapping[Any, Any], max_atoms: int) -> Cell:
-    """The one row of a file that ``ase.io.write("atoms.json", …)`` wrote."""
+def read_stored_ase(source: Mapping[Any, Any], max_atoms: int) -> Cell:
+    """The one row of ASE's JSON file, or the JSON that pymatgen wraps in a string."""
+    if isinstance(text := source.get("atoms_json"), str):
+        if not isinstance(atoms := parse_json_or_text(text), Mapping):
+            raise InvalidStructure(f"structure.atoms_json is {quote(atoms)}: not an object")
+        return read_ase({"info": source.get("atoms_info"), **atoms}, max_atoms)
     rows = [row for key, row in source.items() if isinstance(key, str) and key.isdigit()]
     if len(rows) != 1 or not isinstance(rows[0], Mapping):
         raise InvalidStructure(f"the ASE database holds {len(rows)} rows; send one structure")

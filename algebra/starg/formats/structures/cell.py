@@ -1,7 +1,9 @@
 """The structure that every reader returns, and the checks that it has passed."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -44,6 +46,13 @@ def check_count(count: int, max_atoms: int) -> None:
         raise InvalidStructure("the structure has no sites")
     if count > max_atoms:
         raise LimitExceeded(f"the structure has {count} sites; the limit is {max_atoms}")
+
+
+def require(source: Mapping[Any, Any], form: str, *keys: str) -> None:
+    """Refuse a structure of the named form that lacks one of the keys."""
+    for key in keys:
+        if source.get(key) is None:
+            raise InvalidStructure(f"the {form} structure has no {key!r}")
 
 
 def site_list(source: object, name: str, max_atoms: int) -> list[object] | tuple[object, ...]:

@@ -59,23 +59,25 @@ class _Lines:
         return [_number(word, self.where) for word in words[:3]], words[3:]
 
 
-def find_poscar(lines: list[str]) -> int | None:
-    """The index of the scale line, if the lines start as a POSCAR does.
+def find_poscar(text: str) -> int | None:
+    """The number of the scale line, if the text starts as a POSCAR does.
 
     It is the second line, unless the title was lost or has grown.
     """
-    rows = [(i, words) for i, line in enumerate(lines[:40]) if (words := _words(line))]
+    lines = text.split("\n", 40)[:40]
+    rows = [(i, words) for i, line in enumerate(lines, 1) if (words := _words(line))]
     counts = [sum(1 for _ in takewhile(_is_value, words[:4])) for _, words in rows]
     starts = [
         rows[k][0]
         for k in range(len(rows) - 3)
         if 0 < counts[k] < 4 and min(counts[k + 1 : k + 4]) >= 3
     ]
-    return 1 if 1 in starts else min(starts, default=None)
+    return 2 if 2 in starts else min(starts, default=None)
 
 
-def read_poscar(lines: list[str], start: int, max_atoms: int) -> Cell:
-    """The cell of a POSCAR whose scale factor is on ``lines[start]``."""
+def read_poscar(text: str, max_atoms: int) -> Cell:
+    """The cell of a POSCAR."""
+    start, lines = (find_poscar(text) or 2) - 1, text.split("\n", 2 * max_atoms + 1000)
     reader = _Lines(lines, start)
     scale = [_number(w, reader.where) for w in takewhile(_is_value, reader.take("the scale")[:3])]
     rows = [reader.vector("a lattice vector")[0] for _ in range(3)]

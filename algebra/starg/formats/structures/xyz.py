@@ -47,23 +47,24 @@ _COLUMNS = {
 }
 
 
-def find_xyz(lines: list[str]) -> int | None:
-    """The index of the count line, if the lines start as an XYZ file does."""
-    rows = [(i, line[:_LONGEST_HEADER]) for i, line in enumerate(lines[:20])]
+def find_xyz(text: str) -> int | None:
+    """The number of the count line, if the text starts as an XYZ file does."""
+    rows = [(i, line[:_LONGEST_HEADER]) for i, line in enumerate(text.split("\n", 20)[:20])]
     for i, line in rows[:-2]:
         if not is_count(line.strip()):
             continue
-        after = [text for _, text in rows[i + 1 :] if text.strip()]
+        after = [later for _, later in rows[i + 1 :] if later.strip()]
         if after and _HAS_LATTICE.search(after[0]):
-            return i
+            return i + 1
         atom = rows[i + 2][1].split()[:4]
         if i == 0 and len(atom) == 4 and atom[0].isalpha() and all(map(is_number, atom[1:])):
-            return i
+            return i + 1
     return None
 
 
-def read_xyz(lines: list[str], start: int, max_atoms: int) -> Cell:
-    """The cell of a file of one frame, whose atom count is on ``lines[start]``."""
+def read_xyz(text: str, max_atoms: int) -> Cell:
+    """The cell of a file of one frame."""
+    start, lines = (find_xyz(text) or 1) - 1, text.split("\n", 2 * max_atoms + 1000)
     count = int(lines[start])
     check_count(count, max_atoms)
     (_, comment), *rows = [

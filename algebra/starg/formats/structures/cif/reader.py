@@ -33,7 +33,7 @@ def is_cif(text: str) -> bool:
     return "_" in text and _CIF_TAG.search(text) is not None
 
 
-def read_cif(text: str, cif_axes: str, max_atoms: int) -> Cell:
+def read_cif(text: str, max_atoms: int, cif_axes: str) -> Cell:
     """The whole cell of a CIF's one structure, in the axes that ``cif_axes`` names."""
     block = structure_block(text)
     if block.has(*_MODULATED):

@@ -1,39 +1,25 @@
-"""Structures as the JARVIS and OPTIMADE databases serve them."""
+"""Structures as OPTIMADE databases serve them."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from starg.errors import InvalidStructure
-from starg.formats.structures.cell import Cell, read_coords, read_lattice, read_periodic, site_list
-from starg.formats.structures.species import (
-    MAX_PARTS,
-    Site,
-    label_sites,
-    read_part,
-    read_site,
-    read_species,
+from starg.formats.structures.cell import (
+    Cell,
+    read_coords,
+    read_lattice,
+    read_periodic,
+    require,
+    site_list,
 )
-from starg.formats.values import quote, unwrap
-
-
-def read_jarvis(source: Mapping[Any, Any], max_atoms: int) -> Cell:
-    """The cell of JARVIS's ``Atoms.to_dict()``."""
-    _require(source, "JARVIS", "lattice_mat", "elements", "coords", "cartesian")
-    cartesian = unwrap(source["cartesian"])
-    if not isinstance(cartesian, bool):
-        raise InvalidStructure(f"structure.cartesian is {quote(cartesian)}: not true or false")
-    items = site_list(source["elements"], "structure.elements", max_atoms)
-    species, disordered = read_species(items, "structure.elements")
-    lattice = read_lattice(source["lattice_mat"], "structure.lattice_mat")
-    cartesian_in = lattice if cartesian else None
-    coords = read_coords(source["coords"], "structure.coords", len(species), cartesian_in)
-    return Cell(lattice, coords, species, disordered=disordered)
+from starg.formats.structures.species import MAX_PARTS, Site, label_sites, read_part, read_site
+from starg.formats.values import quote
 
 
 def read_optimade(source: Mapping[Any, Any], max_atoms: int) -> Cell:
     """The cell of an OPTIMADE response, of one entry, or of an entry's attributes."""
     fields = _attributes(source)
-    _require(fields, "OPTIMADE", "lattice_vectors", "cartesian_site_positions", "species_at_sites")
+    require(fields, "OPTIMADE", "lattice_vectors", "cartesian_site_positions", "species_at_sites")
     if fields.get("assemblies"):
         raise InvalidStructure(
             "the OPTIMADE structure has 'assemblies', whose sites exclude each other; "
@@ -48,12 +34,6 @@ def read_optimade(source: Mapping[Any, Any], max_atoms: int) -> Cell:
     dimensions = fields.get("nperiodic_dimensions")
     periodic = periodic and not (isinstance(dimensions, int) and dimensions < 3)
     return Cell(lattice, coords, species, disordered=disordered, periodic=periodic)
-
-
-def _require(source: Mapping[Any, Any], form: str, *keys: str) -> None:
-    for key in keys:
-        if source.get(key) is None:
-            raise InvalidStructure(f"the {form} structure has no {key!r}")
 
 
 def _attributes(source: Mapping[Any, Any]) -> Mapping[Any, Any]:

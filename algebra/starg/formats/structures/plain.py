@@ -1,0 +1,31 @@
+"""starg's own form: ``{lattice, species, frac_coords}``, with ``magmoms`` if there are any."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from starg.errors import InvalidStructure
+from starg.formats.structures.cell import Cell, read_coords, read_lattice, read_magmoms, site_list
+from starg.formats.structures.species import read_species
+from starg.formats.values import quote, suggest
+
+FIELDS = ("lattice", "species", "frac_coords", "magmoms")
+
+
+def read_plain(source: Mapping[Any, Any], max_atoms: int) -> Cell:
+    """The cell of a mapping with no other fields than ``FIELDS``."""
+    for key in source:
+        if key not in FIELDS:
+            hint = suggest(key, FIELDS) or f"; its fields are {', '.join(FIELDS)}"
+            raise InvalidStructure(f"the structure has an unknown field {quote(key)}{hint}")
+    for key in FIELDS[:3]:
+        if key not in source:
+            raise InvalidStructure(f"the structure has no {key!r}")
+    items = site_list(source["species"], "structure.species", max_atoms)
+    species, disordered = read_species(items, "structure.species")
+    return Cell(
+        read_lattice(source["lattice"], "structure.lattice"),
+        read_coords(source["frac_coords"], "structure.frac_coords", len(species)),
+        species,
+        read_magmoms(source.get("magmoms"), "structure.magmoms", len(species)),
+        disordered,
+    )
