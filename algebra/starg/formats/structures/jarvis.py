@@ -3,7 +3,7 @@
 from typing import Any
 
 from starg.errors import InvalidStructure
-from starg.formats.structures.cell import Cell, read_coords, read_lattice, require, site_list
+from starg.formats.structures.cell import Cell, read_coords, read_lattice, require
 from starg.formats.structures.species import read_species
 from starg.formats.values import quote, unwrap
 
@@ -15,8 +15,7 @@ def read_jarvis(source: Any, max_atoms: int) -> Cell:
     cartesian = unwrap(source["cartesian"])
     if not isinstance(cartesian, bool):
         raise InvalidStructure(f"structure.cartesian is {quote(cartesian)}: not true or false")
-    items = site_list(source["elements"], "structure.elements", max_atoms)
-    species, disordered = read_species(items, "structure.elements")
+    species, disordered = read_species(source["elements"], "structure.elements", max_atoms)
     lattice = read_lattice(source["lattice_mat"], "structure.lattice_mat")
     cartesian_in = lattice if cartesian else None
     coords = read_coords(source["coords"], "structure.coords", len(species), cartesian_in)

@@ -15,6 +15,8 @@ from starg.formats.structures.cell import (
 from starg.formats.structures.species import MAX_PARTS, Site, label_sites, read_part, read_site
 from starg.formats.values import quote
 
+OPTIMADE_KEYS = ("attributes", "data", "lattice_vectors", "species_at_sites")
+
 
 def read_optimade(source: Mapping[Any, Any], max_atoms: int) -> Cell:
     """The cell of an OPTIMADE response, of one entry, or of an entry's attributes."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from starg.errors import InvalidStructure
-from starg.formats.structures.cell import Cell, read_coords, read_lattice, read_magmoms, site_list
+from starg.formats.structures.cell import Cell, read_coords, read_lattice, read_magmoms, require
 from starg.formats.structures.species import read_species
 from starg.formats.values import quote, suggest
 
@@ -17,11 +17,8 @@ def read_plain(source: Mapping[Any, Any], max_atoms: int) -> Cell:
         if key not in FIELDS:
             hint = suggest(key, FIELDS) or f"; its fields are {', '.join(FIELDS)}"
             raise InvalidStructure(f"the structure has an unknown field {quote(key)}{hint}")
-    for key in FIELDS[:3]:
-        if key not in source:
-            raise InvalidStructure(f"the structure has no {key!r}")
-    items = site_list(source["species"], "structure.species", max_atoms)
-    species, disordered = read_species(items, "structure.species")
+    require(source, "plain", *FIELDS[:3])
+    species, disordered = read_species(source["species"], "structure.species", max_atoms)
     return Cell(
         read_lattice(source["lattice"], "structure.lattice"),
         read_coords(source["frac_coords"], "structure.frac_coords", len(species)),

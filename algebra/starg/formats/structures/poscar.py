@@ -94,10 +94,8 @@ def read_poscar(text: str, max_atoms: int) -> Cell:
     _check_end(reader, total, reader.position - first > total)
 
     coords = as_array([site[0] for site in sites], "POSCAR positions", InvalidStructure, 3 * total)
-    if cartesian:
-        coords = read_coords(coords * factors, "POSCAR positions", total, lattice)
-    else:
-        coords = read_coords(coords, "POSCAR positions", total)
+    basis = lattice if cartesian else None
+    coords = read_coords(coords * factors if cartesian else coords, "POSCAR sites", total, basis)
     names = names or _implied_names(lines[0] if start else "", counts, [site[1] for site in sites])
     labels, _ = read_species(names, "POSCAR species")
     species = tuple(label for label, n in zip(labels, counts, strict=True) for _ in range(n))

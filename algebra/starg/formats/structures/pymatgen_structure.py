@@ -60,7 +60,7 @@ def read_live_pymatgen(structure: Any, max_atoms: int) -> Cell:
             "properties": site.properties,
             "species": [
                 {
-                    "element": _symbol(species),
+                    "element": species.as_dict()["element"],
                     "occu": occupancy,
                     "oxidation_state": vars(species).get("_oxi_state"),
                     "spin": vars(species).get("_spin"),
@@ -72,10 +72,6 @@ def read_live_pymatgen(structure: Any, max_atoms: int) -> Cell:
     ]
     lattice = {"matrix": structure.lattice.matrix, "pbc": getattr(structure.lattice, "pbc", None)}
     return read_pymatgen({"lattice": lattice, "sites": sites}, max_atoms)
-
-
-def _symbol(species: Any) -> Any:
-    return species.as_dict()["element"]
 
 
 def _lattice(source: object) -> tuple[Array, bool]:

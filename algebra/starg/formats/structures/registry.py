@@ -10,7 +10,7 @@ from starg.formats.structures.ase_atoms import read_ase, read_live_ase, read_sto
 from starg.formats.structures.cell import Cell
 from starg.formats.structures.cif.reader import is_cif, read_cif
 from starg.formats.structures.jarvis import read_jarvis
-from starg.formats.structures.optimade import read_optimade
+from starg.formats.structures.optimade import OPTIMADE_KEYS, read_optimade
 from starg.formats.structures.plain import FIELDS, read_plain
 from starg.formats.structures.poscar import find_poscar, read_poscar
 from starg.formats.structures.pymatgen_structure import read_live_pymatgen, read_pymatgen
@@ -39,7 +39,7 @@ _FORMATS = (
     _Format("plain", Mapping, _keys("frac_coords"), read_plain),
     _Format("pymatgen", Mapping, _keys("sites"), read_pymatgen),
     _Format("JARVIS", Mapping, _keys("lattice_mat"), read_jarvis),
-    _Format("OPTIMADE", Mapping, _keys("attributes", "data", "lattice_vectors"), read_optimade),
+    _Format("OPTIMADE", Mapping, _keys(*OPTIMADE_KEYS), read_optimade),
     _Format("ASE", Mapping, _keys("cell", "numbers"), read_ase),
     _Format("ASE", Mapping, _keys("nextid", "atoms_json"), read_stored_ase),
     _Format("plain", Mapping, _keys(*FIELDS), read_plain),

@@ -7,10 +7,11 @@ also holds iron in another state, and then it is ``"Fe2+"``.
 import functools
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from starg.errors import InvalidStructure
+from starg.formats.structures.cell import site_list
 from starg.formats.values import as_number, quote, unwrap
 
 _TABLE = """
@@ -45,8 +46,9 @@ class Part(NamedTuple):
 Site = tuple[Part, ...]
 
 
-def read_species(items: Sequence[Any], name: str) -> tuple[tuple[str, ...], bool]:
+def read_species(source: object, name: str, max_atoms: int = 10**9) -> tuple[tuple[str, ...], bool]:
     """Labels, and whether any site is disordered, from symbols, numbers or {symbol: share}."""
+    items: Sequence[Any] = site_list(source, name, max_atoms)
     if set(map(type, items)) <= {str, int}:
         try:
             return tuple(map(_COMMON.__getitem__, items)), False
@@ -116,7 +118,9 @@ def label_sites(sites: Sequence[Site]) -> tuple[tuple[str, ...], bool]:
                 states[part.name].add(part.oxidation or 0.0)
     disordered = False
     for site in kinds:
-        shares = _shares(part for part in site if part.occupancy)
+        shares: dict[tuple[str, float], float] = defaultdict(float)
+        for part in (part for part in site if part.occupancy):
+            shares[part.name, part.oxidation or 0.0] += part.occupancy
         total = sum(shares.values())
         if not 0 < total <= OVERFULL:
             raise InvalidStructure(
@@ -130,13 +134,6 @@ def label_sites(sites: Sequence[Site]) -> tuple[tuple[str, ...], bool]:
             disordered = True
             kinds[site] = "".join(f"{names[key]}{shares[key]:.4g}" for key in sorted(shares))
     return tuple(kinds[site] for site in sites), disordered
-
-
-def _shares(parts: Iterable[Part]) -> dict[tuple[str, float], float]:
-    shares: dict[tuple[str, float], float] = defaultdict(float)
-    for part in parts:
-        shares[part.name, part.oxidation or 0.0] += part.occupancy
-    return shares
 
 
 def _charge(state: float) -> str:

@@ -25,26 +25,9 @@ _HAS_LATTICE = re.compile(r"(?i)\b(?:lattice|properties)\"?\s{0,9}=")
 _FLAGS = {"t": True, "true": True, "1": True, "f": False, "false": False, "0": False}
 
 # The columns that describe the crystal, under ASE's names for them.
-_COLUMNS = {
-    "species": "symbols",
-    "z": "numbers",
-    "pos": "positions",
-    "magmom": "magmoms",
-    **{
-        name: name
-        for name in (
-            "symbols",
-            "numbers",
-            "positions",
-            "magmoms",
-            "initial_magmoms",
-            "occupancy",
-            "oxi_states",
-            "spacegroup_kinds",
-            "tags",
-        )
-    },
-}
+_COLUMNS = {"species": "symbols", "z": "numbers", "pos": "positions", "magmom": "magmoms"}
+_OTHERS = ("initial_magmoms", "occupancy", "oxi_states", "spacegroup_kinds", "tags")
+_COLUMNS |= {name: name for name in (*_COLUMNS.values(), *_OTHERS)}
 
 
 def find_xyz(text: str) -> int | None:

@@ -132,13 +132,11 @@ def _complete(block: Block, rows: list[Row], lattice: Array, max_atoms: int) -> 
     if magnetic is None:
         named = block.column("_space_group_magn_name_bns", "_space_group_magn_number_bns")
         has_moments = any(row.moment.any() for row in rows)
-        if (has_moments and any(len(g) > 1 for g in groups or ())) or (named and not listed):
+        if (has_moments and any(len(g) > 1 for g in groups)) or (named and not listed):
             raise InvalidStructure(
                 "the magnetic CIF cannot be expanded: it does not list its operations "
                 "under _space_group_symop_magn_operation.xyz"
             )
-    if groups is None:
-        groups = [cif_symmetry.identity()]
     if not groups or not groups[0].fits(lattice):
         raise InvalidStructure("the CIF's cell lengths and angles do not fit its space group")
     cells = [expand(rows, group, lattice, max_atoms) for group in groups]
@@ -152,7 +150,7 @@ def _check_against_name(block: Block, listed: Operations, cell: Expansion, latti
     if _matches_formula(block, cell):
         return
     try:
-        named = cif_symmetry.named_operations(block, lattice) or []
+        named = cif_symmetry.named_operations(block, lattice)
     except InvalidStructure:
         return  # The operations stand without a name.
     larger = [group for group in named if len(group) > len(listed)]

@@ -63,11 +63,8 @@ def magnetic_operations(block: Block) -> Operations | None:
     return _group("its operations", [shift @ turn for shift in shifts for turn in turns])
 
 
-def named_operations(block: Block, lattice: Array) -> list[Operations] | None:
-    """Every setting that the space group's name may mean and that fits the cell.
-
-    ``None`` if the block names no group.
-    """
+def named_operations(block: Block, lattice: Array) -> list[Operations]:
+    """Every setting that the space group's name may mean and that fits the cell; P1 if unnamed."""
     import gemmi
 
     if hall := block.value("_space_group_name_hall", "_symmetry_space_group_name_hall"):
@@ -80,9 +77,7 @@ def named_operations(block: Block, lattice: Array) -> list[Operations] | None:
             raise InvalidStructure(f"the CIF's Hall symbol {quote(hall)} is unknown") from None
         return [option for option in options if option.fits(lattice)]
     name, number = block.value(*_NAME_TAGS), block.value(*_NUMBER_TAGS)
-    if not name and not number:
-        return None
-    group, setting = _look_up(name or number)
+    group, setting = _look_up(name or number or "P 1")
     if name and is_count(number) and int(number) != group.number:
         raise InvalidStructure(
             f"the CIF's space group {quote(name)} is number {group.number}, not {number}"
@@ -101,11 +96,6 @@ def named_operations(block: Block, lattice: Array) -> list[Operations] | None:
         if options := [option for option in options if option.fits(lattice)]:
             return options
     return []
-
-
-def identity() -> Operations:
-    """The group P1."""
-    return _group("'P 1'", [_matrix("x,y,z")])
 
 
 def _look_up(name: str) -> tuple[Any, str]:
