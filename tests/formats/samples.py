@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from starg.crystal.tensor.kinds import find_kind
+from starg.crystal.tensor.kinds import KINDS, find_kind
 from starg.formats import read_tensor
 
 # Every independent entry differs, so any misplaced number shows.
@@ -36,7 +36,7 @@ OBLIQUE = {
 
 
 def read(source, kind="elastic"):
-    return read_tensor(source, shape=find_kind(kind)[0].shape, kind=kind)
+    return read_tensor(source, find_kind(kind)[0], KINDS)
 
 
 def table(rows, separator=" ", labels=None, form="{}"):

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 import starg
 from plots.textbook import CUBE, HEXAGONAL, KINDS, cubic, noisy
-from starg.crystal.tensor.kinds import KINDS as DEFINITIONS
+from starg.crystal.tensor.kinds import UNITS
 from web import acting
 from web.acting import correct, drop, example, paste, press, result, settled
 
@@ -113,11 +113,10 @@ def test_a_zero_tensor_and_a_brief_result_are_drawn(page):
 
 
 def test_the_menus_offer_every_kind_and_unit(page):
-    known = {}
-    for kind in DEFINITIONS:
-        known.setdefault(kind.name, []).extend(kind.units)
-    assert json.loads((WEB / "units.json").read_text()) == known
-    assert page.locator("#record [name=kind] option").all_text_contents() == list(known)
+    assert page.locator("#record [name=kind] option").all_text_contents() == list(UNITS)
+    for kind, units in UNITS.items():
+        page.select_option("#record [name=kind]", label=kind)
+        assert page.locator("#record [name=units] option").all_text_contents()[1:] == units
 
 
 def test_html_in_an_id_a_formula_or_an_error_stays_text(page):

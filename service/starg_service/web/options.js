@@ -4,7 +4,10 @@ import { byId, el } from "./dom.js";
 import { parseObject } from "./json.js";
 import { shown } from "./format.js";
 
-const DEFAULTS = { kind: "elastic", frame: "structure", repair: true, magnetic: false };
+const DEFAULTS = {
+  kind: "elastic", frame: "structure", repair: true, magnetic: false,
+  finder: "spglib", detail: "full", strict: false,
+};
 
 export class Options {
   #root;
@@ -21,6 +24,8 @@ export class Options {
     this.#controls = new Map([...root.querySelectorAll("[name]")].map((node) => [node.name, node]));
     this.#other = this.#controls.get("other");
     this.#controls.delete("other");
+    const item = (kind) => el("option", { value: kind === DEFAULTS.kind ? "" : kind }, kind);
+    this.#controls.get("kind").append(...Object.keys(units).map(item));
     this.#controls.get("kind").addEventListener("change", () => this.#listUnits());
     this.#listUnits();
   }
@@ -28,7 +33,7 @@ export class Options {
   read() {
     const text = this.#other.value.trim();
     const fields = text ? parseObject(text) : {};
-    if (!fields) throw new Error('"Other fields" should be a JSON object, such as {"strict": true}.');
+    if (!fields) throw new Error('"Other fields" should be a JSON object, such as {"id": 7}.');
     for (const [name, control] of this.#controls) {
       if (!control.value.trim()) continue;
       if (name in fields) throw new Error(`${name} is given twice: remove it from "Other fields".`);

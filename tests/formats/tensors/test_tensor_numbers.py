@@ -57,6 +57,7 @@ def test_the_callers_array_is_not_shared():
     assert not np.shares_memory(read(STIFFNESS).values, STIFFNESS)
 
 
+@pytest.mark.slow
 def test_a_torch_tensor_that_needs_gradients_is_read():
     torch = pytest.importorskip("torch")
     tensor = torch.tensor(STIFFNESS, requires_grad=True)

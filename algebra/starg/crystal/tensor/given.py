@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from starg.crystal.tensor.kelvin import Array, embedding, energy
-from starg.crystal.tensor.kinds import find_kind
+from starg.crystal.tensor.kinds import KINDS, find_kind
 from starg.crystal.tensor.notations import Convention, convention
 from starg.errors import InvalidOption, InvalidTensor
 from starg.formats import read_tensor
@@ -48,7 +48,7 @@ class Tensor:
 def load_tensor(source: object, options: Declared) -> Tensor:
     """Read a tensor, holding what it says of itself against what the options say."""
     kind, units = find_kind(options.kind, options.units)
-    data = read_tensor(source, shape=kind.shape, kind=kind.name)
+    data = read_tensor(source, kind, KINDS)
     if data.quantity not in (None, kind.name):
         raise InvalidOption(
             f"kind is {kind.name!r}, but the tensor says it is {data.quantity!r}; "

@@ -21,12 +21,16 @@ class Kind:
     """A side of 3 is a vector index, a side of 6 a symmetric pair."""
     units: Mapping[str, float]
     """Each unit's size in the first, which is the default and the certificate's."""
+    si: tuple[str, float] = ("", 1.0)
+    """The SI unit and the first unit's size in it, by which a text's own units are understood."""
     floor: float | None = None
     """The default least eigenvalue. None for a kind that need not be positive definite."""
     engineering: bool = False
     """Whether its Voigt form doubles each shear pair, as engineering strain does."""
     plausible: tuple[float, float] = (0.0, math.inf)
     """The range of the largest singular value of its Kelvin form over real solids."""
+    indices: str = "123456"
+    """The digits that number its rows and columns in a constant's name."""
 
     @property
     def symmetric(self) -> bool:
@@ -45,6 +49,7 @@ ELASTIC = Kind(
     "C",
     (6, 6),
     {"GPa": 1.0, "MPa": 1e-3, "Pa": 1e-9, "kbar": 0.1, "eV/A^3": _EV_PER_CUBIC_ANGSTROM},
+    ("Pa", 1e9),
     floor=1e-3,
     plausible=(4.0, 2000.0),
 )
@@ -60,6 +65,7 @@ COMPLIANCE = Kind(
         "1/kbar": 10.0,
         "A^3/eV": 1 / _EV_PER_CUBIC_ANGSTROM,
     },
+    ("1/Pa", 1e-9),
     floor=1e-6,  # diamond has an eigenvalue of 7.5e-4, so the stiffness floor would not do
     engineering=True,
     plausible=(5e-4, 2.0),
@@ -74,14 +80,26 @@ KINDS = (
         "eps",
         (3, 3),
         {"relative": 1.0, "F/m": 1 / _VACUUM_PERMITTIVITY},
+        ("F/m", _VACUUM_PERMITTIVITY),
         floor=1e-3,
         plausible=(0.99, 1e6),
     ),
-    Kind("piezoelectric", "e", (3, 6), {"C/m^2": 1.0}, plausible=(0.0, 200.0)),
-    Kind("piezoelectric", "d", (3, 6), {"pC/N": 1.0, "pm/V": 1.0, "C/N": 1e12}, engineering=True),
+    Kind("piezoelectric", "e", (3, 6), {"C/m^2": 1.0}, ("C/m^2", 1.0), plausible=(0.0, 200.0)),
+    Kind(
+        "piezoelectric",
+        "d",
+        (3, 6),
+        {"pC/N": 1.0, "pm/V": 1.0, "C/N": 1e12},
+        ("C/N", 1e-12),
+        engineering=True,
+    ),
 )
 
 KIND_NAMES = tuple(dict.fromkeys(kind.name for kind in KINDS))
+UNITS = {
+    name: [unit for kind in KINDS if kind.name == name for unit in kind.units]
+    for name in KIND_NAMES
+}
 
 _SPELLINGS = str.maketrans({"Å": "A", "\N{ANGSTROM SIGN}": "A", "³": "^3", "²": "^2"})
 
@@ -104,5 +122,5 @@ def find_kind(name: str, units: str | None = None) -> tuple[Kind, str]:
             unit = kind.base_unit if units is None else units.translate(_SPELLINGS)
             if unit in kind.units:
                 return kind, unit
-    known = ", ".join(unit for kind in KINDS if kind.name == name for unit in kind.units)
+    known = ", ".join(UNITS[name])
     raise InvalidOption(f"units: {units!r:.40} is not a unit of kind {name!r}; use one of {known}")

@@ -1,8 +1,9 @@
 """The tensor that every reader returns, and the arrangements of numbers that make one."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -10,6 +11,35 @@ from starg.errors import InvalidTensor
 from starg.formats.values import Array, as_array, describe_shape, unwrap
 
 Shape = tuple[int, int]
+
+
+class Kind(Protocol):
+    """What a reader needs of a row in the table of kinds, ``crystal/tensor/kinds.py``."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def symbol(self) -> str: ...
+    @property
+    def shape(self) -> Shape: ...
+    @property
+    def units(self) -> Mapping[str, float]: ...
+    @property
+    def si(self) -> tuple[str, float]: ...
+    @property
+    def indices(self) -> str: ...
+
+
+class Wanted(NamedTuple):
+    """The kind that a record asks for, and every kind that its source could turn out to be."""
+
+    name: str
+    shape: Shape
+    kinds: Sequence[Kind]
+
+    def instead(self, name: str) -> "Wanted":
+        """The same request for another kind."""
+        return Wanted(name, next(k.shape for k in self.kinds if k.name == name), self.kinds)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from starg.errors import InvalidTensor
-from starg.formats.tensors.data import Shape, TensorData
+from starg.formats.tensors.data import Kind, Shape, TensorData, Wanted
 from starg.formats.tensors.freeform.rows import Line, to_numbers
 from starg.formats.tensors.freeform.statements import describe, strain_form_units
 from starg.formats.values import as_number, describe_shape, quote
@@ -22,13 +22,6 @@ _VALUE = re.compile(
         (?:\([0-9.]{1,9}\)|\s*+(?:±|\+/?-)\s*+[0-9.,]++)?+(?!\s*+[-+*/]\s*+[0-9(CcSs])""",
     re.VERBOSE,
 )
-_SYMBOLS = {
-    "c": ("elastic", (6, 6)),
-    "s": ("compliance", (6, 6)),
-    "e": ("piezoelectric", (3, 6)),
-    "d": ("piezoelectric", (3, 6)),
-    "eps": ("dielectric", (3, 3)),
-}
 _INDICES = str.maketrans("xyz", "123")
 
 
@@ -37,20 +30,20 @@ def is_name(key: object) -> bool:
     return isinstance(key, str) and _KEY.fullmatch(key.strip()) is not None
 
 
-def read_named(pairs: Iterable[tuple[str, object]], kind: str) -> TensorData:
+def read_named(pairs: Iterable[tuple[str, object]], wanted: Wanted) -> TensorData:
     """The matrix of (name, value) pairs. Cij stands for Cji too, unless both are named."""
     entries: dict[tuple[int, int], float] = {}
-    symbols = set()
+    symbols: dict[str, Kind] = {}
     for name, value in pairs:
-        symbol, place = _locate(name, kind)
-        symbols.add(symbol)
+        kind, place = _locate(name, wanted)
+        symbols[kind.symbol.lower()] = kind
         number = as_number(value, f"tensor.{name}", InvalidTensor)
         if entries.setdefault(place, number) != number:
             raise InvalidTensor(f"the tensor gives {name} twice, with different values")
     if len(symbols) > 1:
         raise InvalidTensor(f"the tensor mixes constants of {' and '.join(sorted(symbols))}")
-    symbol = symbols.pop()
-    quantity, shape = _SYMBOLS[symbol]
+    symbol, kind = symbols.popitem()
+    quantity, shape = kind.name, kind.shape
     values = np.full(shape, np.nan)
     values[tuple(zip(*entries, strict=True))] = list(entries.values())
     if shape[0] == shape[1]:
@@ -58,11 +51,11 @@ def read_named(pairs: Iterable[tuple[str, object]], kind: str) -> TensorData:
     notation = "voigt" if 6 in shape else None
     data = TensorData(values, None, notation, False, bool(np.isnan(values).any()), quantity)
     if quantity == "piezoelectric":
-        return replace(data, units="C/m^2" if symbol == "e" else strain_form_units(data))
+        return replace(data, units=strain_form_units(data) if symbol == "d" else kind.si[0])
     return data
 
 
-def read_named_text(lines: Sequence[Line], kind: str) -> TensorData | None:
+def read_named_text(lines: Sequence[Line], wanted: Wanted) -> TensorData | None:
     """``C11 = 166 GPa`` and the like, or a row of names over a row of numbers."""
     names: list[str] = []
     values: list[Line] = []
@@ -88,8 +81,8 @@ def read_named_text(lines: Sequence[Line], kind: str) -> TensorData | None:
     else:
         if names:
             numbers = [number for row in to_numbers(values) for number in row]
-            data = read_named(zip(names, numbers, strict=True), kind)
-            return describe(data, prose, titled=False)
+            data = read_named(zip(names, numbers, strict=True), wanted)
+            return describe(data, prose, wanted.kinds, titled=False)
     if names:
         raise InvalidTensor("the text is too long to be one tensor's constants; send only those")
     return None
@@ -115,23 +108,22 @@ def _assignments(line: Line, names: list[re.Match[str]]) -> tuple[tuple[str, ...
     return tuple(cells), rest
 
 
-def _locate(name: object, kind: str) -> tuple[str, Shape]:
-    """A name's symbol, and its row and column counted from 0."""
+def _locate(name: object, wanted: Wanted) -> tuple[Kind, Shape]:
+    """A name's kind, and its row and column counted from 0."""
     match = _KEY.fullmatch(name.strip()) if isinstance(name, str) else None
     if match is None:
         misplaced = name in ("units", "unit", "notation", "frame", "kind")
         advice = "options go beside the tensor" if misplaced else "a constant is named as C11 is"
         raise InvalidTensor(f"the tensor has an unknown field {quote(name)}; {advice}")
-    symbol, indices = match[1].lower(), match[2].lower()
-    if symbol not in _SYMBOLS or (symbol == "e" and kind == "dielectric"):
-        symbol = "eps"
-    shape = _SYMBOLS[symbol][1]
-    if symbol == "eps":
-        indices = indices.translate(_INDICES)
-    if not (
-        indices.isdigit() and all(0 < int(i) <= n for i, n in zip(indices, shape, strict=True))
-    ):
+    symbol, indices = match[1].casefold(), match[2].lower()
+    if len(symbol) > 1 or symbol == "ε" or (symbol, wanted.name) == ("e", "dielectric"):
+        symbol, indices = "eps", indices.translate(_INDICES)
+    kinds = [kind for kind in wanted.kinds if kind.symbol.casefold() == symbol]
+    kind = next((kind for kind in kinds if kind.name == wanted.name), kinds[0])
+    row, column = (kind.indices[:n].find(i) for i, n in zip(indices, kind.shape, strict=True))
+    if min(row, column) < 0:
         raise InvalidTensor(
-            f"the tensor has no entry {quote(name)}: it is {describe_shape(shape)}, counted from 1"
+            f"the tensor has no entry {quote(name)}: it is {describe_shape(kind.shape)}, "
+            "counted from 1"
         )
-    return symbol, (int(indices[0]) - 1, int(indices[1]) - 1)
+    return kind, (row, column)

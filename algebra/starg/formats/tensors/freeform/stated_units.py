@@ -1,31 +1,14 @@
 """The units that a line of prose gives a tensor, as in ``Stiffness (10^9 N/m²)``."""
 
+import math
 import re
+from collections.abc import Sequence
 
 from starg.errors import InvalidTensor
+from starg.formats.tensors.data import Kind
 from starg.formats.values import quote
 
-# The units that a record can have, by SI unit and power of ten.
-_NAMES = {
-    "Pa": {0: "Pa", 6: "MPa", 8: "kbar", 9: "GPa"},
-    "1/Pa": {0: "1/Pa", -6: "1/MPa", -8: "1/kbar", -9: "1/GPa", -12: "1/TPa"},
-    "eV/A^3": {0: "eV/A^3"},
-    "1/eV/A^3": {0: "A^3/eV"},
-    "C/m^2": {0: "C/m^2"},
-    "C/N": {0: "C/N", -12: "pC/N"},
-    "F/m": {0: "F/m"},
-}
-_QUANTITIES = {
-    "Pa": "elastic",
-    "1/Pa": "compliance",
-    "eV/A^3": "elastic",
-    "1/eV/A^3": "compliance",
-    "C/m^2": "piezoelectric",
-    "C/N": "piezoelectric",
-    "F/m": "dielectric",
-}
-QUANTITY_OF = {name: _QUANTITIES[si] for si, names in _NAMES.items() for name in names.values()}
-
+_EV_PER_CUBIC_ANGSTROM = math.log10(1.602176634e11)  # Pa
 _ANGSTROM = r"(?:a|å|ang|angst|angstrom|angstroms)"
 # Each spelling, its SI unit and its power of ten. Those with no SI unit are known, to be refused.
 _SPELLINGS = (
@@ -41,8 +24,8 @@ _SPELLINGS = (
     (r"m\^?2/n", "1/Pa", 0),
     (r"pm\^?2/n", "1/Pa", -12),
     (r"cm\^?2/dyne?", "1/Pa", 1),
-    (rf"ev ?/ ?{_ANGSTROM}\^?3|ev ?{_ANGSTROM}\^?-3", "eV/A^3", 0),
-    (rf"{_ANGSTROM}\^?3/ev", "1/eV/A^3", 0),
+    (rf"ev ?/ ?{_ANGSTROM}\^?3|ev ?{_ANGSTROM}\^?-3", "Pa", _EV_PER_CUBIC_ANGSTROM),
+    (rf"{_ANGSTROM}\^?3/ev", "1/Pa", -_EV_PER_CUBIC_ANGSTROM),
     (r"c/m\^?2|c ?m\^?-2", "C/m^2", 0),
     (r"[uμ]c/cm\^?2", "C/m^2", -2),
     (r"pc/n|pm/v", "C/N", -12),
@@ -73,8 +56,8 @@ _OF_SCALAR = re.compile(r"(?:pressure|stress|modulus|hardness|compressibility)\b
 _CONTEXT = 40
 
 
-def stated_units(line: str, where: str) -> set[str]:
-    """The units that the line states. A unit that belongs to a value (``at 5 GPa``) is not one.
+def stated_units(line: str, where: str, kinds: Sequence[Kind]) -> set[tuple[str, str]]:
+    """Each unit that the line states, with its kind. A value's unit (``at 5 GPa``) is not one.
 
     Raises:
         InvalidTensor: the line states a unit or a scale that no record can have.
@@ -100,10 +83,16 @@ def stated_units(line: str, where: str) -> set[str]:
         _, si, size = next(row for i, row in enumerate(_SPELLINGS) if match[f"u{i}"])
         if match["over"] or match["inverse"]:
             si, size = f"1/{si}", -size
-        name = _NAMES.get(si, {}).get(size + int(power or 0))
-        if name is None:
+        size += int(power or 0)
+        names = [
+            (name, kind.name)
+            for kind in kinds
+            for name, own in kind.units.items()
+            if kind.si[0] == si and abs(math.log10(own * kind.si[1]) - size) < 1e-9
+        ]
+        if not names:
             raise _unusable(where, match[0])
-        found.add(name)
+        found.add(names[0])
     if re.search(r"10\^", _UNIT.sub("", text)) and re.search(r"unit|[(\[x×*] ?10\^", text):
         raise _unusable(where, line.strip())
     return found

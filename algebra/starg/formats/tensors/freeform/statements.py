@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from starg.errors import InvalidTensor
-from starg.formats.tensors.data import TensorData
-from starg.formats.tensors.freeform.stated_units import QUANTITY_OF, stated_units
+from starg.formats.tensors.data import Kind, TensorData
+from starg.formats.tensors.freeform.stated_units import stated_units
 
 _AXES = str.maketrans("123", "xyz")
 _PAIR = re.compile(r"(?<![xyz])[xyz]{2}(?![a-z0-9])|(?<![\w.])[123]{2}(?![\w.])")
@@ -54,27 +54,28 @@ def named_quantity(line: str) -> str | None:
     return "compliance" if compliance else "elastic"
 
 
-def describe(data: TensorData, prose: Sequence[tuple[str, str]], titled: bool = True) -> TensorData:
+def describe(
+    data: TensorData, prose: Sequence[tuple[str, str]], kinds: Sequence[Kind], titled: bool = True
+) -> TensorData:
     """Add what the prose states. Each item is a place and a line, the nearest to the tensor first.
 
     With ``titled``, a line that names both the tensor and its units settles them.
     """
     shape = data.values.shape
-    units: set[str] = set()
+    units: dict[str, str] = {}
     quantity = data.quantity
     for where, line in prose:
-        here = stated_units(line, where)
-        units |= here
+        here = stated_units(line, where, kinds)
+        units.update(here)
         named = named_quantity(line) if shape == (6, 6) else None
         quantity = quantity or named
         if titled and here and (named or re.search(r"(?i)elastic|tensor|piezo", line)):
             break
     if len(units) > 1:
         raise InvalidTensor(f"the text gives the tensor two units: {' and '.join(sorted(units))}")
-    unit = units.pop() if units else data.units
+    unit, implied = units.popitem() if units else (data.units, None)
     if unit is None and shape == (3, 6) and any(_STRAIN_FORM.search(t.lower()) for _, t in prose):
-        unit = strain_form_units(data)
-    implied = QUANTITY_OF.get(unit or "")
+        unit, implied = strain_form_units(data), "piezoelectric"
     if quantity and implied and quantity != implied:
         raise InvalidTensor(f"the text calls the tensor {quantity!r}, but gives it in {unit}")
     notation = stated_notation([line for _, line in prose]) if 6 in shape else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby, product
 
 from starg.errors import InvalidTensor
-from starg.formats.tensors.data import Shape, TensorData, arrange, wrong_shape
+from starg.formats.tensors.data import Shape, TensorData, Wanted, arrange, wrong_shape
 from starg.formats.tensors.freeform.named import is_name
 from starg.formats.tensors.freeform.rows import Line, is_value, to_numbers, words_of
 from starg.formats.tensors.freeform.statements import describe, named_quantity, pair_labels
@@ -26,16 +26,17 @@ class Table:
     def quantity(self) -> str | None:
         return next(filter(None, (named_quantity(line.text) for line in self.prose)), None)
 
-    def read(self, shape: Shape) -> TensorData:
+    def read(self, wanted: Wanted) -> TensorData:
         """The numbers, and what the prose and the labels state about them."""
-        numbers = to_numbers(self.rows)
+        shape, numbers = wanted.shape, to_numbers(self.rows)
         flat = len(numbers) != shape[0]
         values, mirrored = arrange([x for row in numbers for x in row] if flat else numbers, shape)
         labels = " ".join(row.label.rstrip(":") for row in self.rows).lower()
         prose = [(line.where, line.text) for line in self.prose]
         prose += [(row.where, row.comment) for row in self.rows]
         self._check_labels(labels.split(), shape)
-        return describe(TensorData(values, mirrored=mirrored), [*prose, ("the labels", labels)])
+        prose.append(("the labels", labels))
+        return describe(TensorData(values, mirrored=mirrored), prose, wanted.kinds)
 
     def _check_labels(self, labels: list[str], shape: Shape) -> None:
         header = words_of(self.prose[0].text.lower(), commas=True) if self.prose else []

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from starg.errors import InvalidTensor
-from starg.formats.tensors.data import Shape, TensorData
+from starg.formats.tensors.data import TensorData, Wanted
 from starg.formats.tensors.freeform.rows import split_lines
 from starg.formats.tensors.freeform.table import find_tables, why_no_table
 
@@ -17,7 +17,6 @@ _HEADINGS = {
     "dielectric": "MACROSCOPIC STATIC DIELECTRIC TENSOR",
     "piezoelectric": "PIEZOELECTRIC TENSOR",
 }
-_SHAPES = {"elastic": (6, 6), "dielectric": (3, 3), "piezoelectric": (3, 6)}
 _TAGS = {
     "elastic": "IBRION = 6 and ISIF = 3",
     "dielectric": "LEPSILON or LCALCEPS",
@@ -44,11 +43,12 @@ def is_outcar(text: str) -> bool:
     return count >= needed and any(words in text for words in _VASP_WORDS)
 
 
-def read_outcar(text: str, kind: str) -> TensorData:
+def read_outcar(text: str, wanted: Wanted) -> TensorData:
     """The tensor of a kind. A compliance is answered with the stiffness, which says what it is."""
     if text.count(" executed on ") > 1:
         raise InvalidTensor("the text holds several OUTCARs; send one")
-    quantity = "elastic" if kind == "compliance" else kind
+    quantity = "elastic" if wanted.name == "compliance" else wanted.name
+    wanted = wanted.instead(quantity)
     headings = _headings(text, quantity) if quantity in _HEADINGS else []
     if not headings:
         held = [name for name, heading in _HEADINGS.items() if heading in text]
@@ -56,7 +56,7 @@ def read_outcar(text: str, kind: str) -> TensorData:
         needs = f" (VASP needs {_TAGS[quantity]})" if quantity in _TAGS else ""
         raise InvalidTensor(f"the OUTCAR has no {quantity} tensor{needs}; {advice}")
     if quantity == "elastic":
-        return _stiffness(text, headings)
+        return _stiffness(text, headings, wanted)
     if quantity == "piezoelectric":
         headings = [(at, line) for at, line in headings if "C/m^2" in line]
     ionic = [at for at, line in headings if "IONIC" in line]
@@ -68,20 +68,20 @@ def read_outcar(text: str, kind: str) -> TensorData:
             f"the OUTCAR lacks the ionic part of the {quantity} tensor that its run asked for, "
             f"and may be unfinished{_PASTE}"
         )
-    total = _block(text, clamped[-1], quantity)
+    total = _block(text, clamped[-1], wanted)
     if ionic:
-        total = replace(total, values=total.values + _block(text, ionic[-1], quantity).values)
+        total = replace(total, values=total.values + _block(text, ionic[-1], wanted).values)
     return replace(total, units=total.units or "relative")
 
 
-def _stiffness(text: str, headings: list[tuple[int, str]]) -> TensorData:
+def _stiffness(text: str, headings: list[tuple[int, str]], wanted: Wanted) -> TensorData:
     places = [at for at, line in headings if "TOTAL" in line]
     if not places:
         raise InvalidTensor(
             "the OUTCAR has no TOTAL ELASTIC MODULI, only parts of them: the run is unfinished, "
             f"or did not have {_TAGS['elastic']}{_PASTE}"
         )
-    first, last = (_block(text, at, "elastic") for at in (places[0], places[-1]))
+    first, last = (_block(text, at, wanted) for at in (places[0], places[-1]))
     if not np.array_equal(first.values, last.values):
         raise InvalidTensor(f"the text holds {len(places)} TOTAL ELASTIC MODULI; send one")
     return last
@@ -100,8 +100,8 @@ def _headings(text: str, quantity: str) -> list[tuple[int, str]]:
     return found
 
 
-def _block(text: str, start: int, quantity: str) -> TensorData:
-    shape: Shape = _SHAPES[quantity]
+def _block(text: str, start: int, wanted: Wanted) -> TensorData:
+    quantity, shape = wanted.name, wanted.shape
     # A line with no end may have been cut in the middle of a number.
     piece = text[start : start + _BLOCK_SIZE]
     piece = piece.rpartition("\n")[0] if has_banner(text) else piece
@@ -111,4 +111,4 @@ def _block(text: str, start: int, quantity: str) -> TensorData:
     if not tables:
         cause = why_no_table(lines, shape) if len(lines) > 2 else "it has no rows"
         raise InvalidTensor(f"the OUTCAR's {quantity} block is damaged or cut short: {cause}")
-    return replace(tables[0].read(shape), quantity=quantity)
+    return replace(tables[0].read(wanted), quantity=quantity)

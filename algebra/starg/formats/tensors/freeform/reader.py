@@ -1,40 +1,38 @@
-"""A tensor as text: an OUTCAR, a table among other lines, or named constants."""
+"""A tensor as text: a table among other lines, or named constants."""
 
 from starg.errors import InvalidTensor, LimitExceeded
 from starg.formats.structures.cif.reader import is_cif
-from starg.formats.tensors.data import Shape, TensorData
+from starg.formats.tensors.data import TensorData, Wanted
 from starg.formats.tensors.freeform.named import read_named_text
 from starg.formats.tensors.freeform.rows import split_lines
 from starg.formats.tensors.freeform.table import Table, find_tables, why_no_table
-from starg.formats.tensors.programs.vasp import is_outcar, read_outcar
 
 _MAX_LINES = 5000
 _MAX_CHARACTERS = 250_000
 
 
-def read_tensor_text(text: str, shape: Shape, kind: str) -> TensorData:
+def read_free_text(text: str, wanted: Wanted) -> TensorData:
     """The one tensor of the kind that the text holds."""
-    if is_outcar(text):
-        return read_outcar(text, kind)
+    shape = wanted.shape
     if is_cif(text):
         raise InvalidTensor("the tensor's text is a CIF, which is a structure")
     if len(text) > _MAX_CHARACTERS or text.count("\n") > _MAX_LINES:
         raise LimitExceeded(
-            f"the tensor's text is no OUTCAR, and is over the limit of {_MAX_LINES} lines or "
-            f"{_MAX_CHARACTERS} characters; send just the tensor"
+            f"the tensor's text is no known program's output, and is over the limit of "
+            f"{_MAX_LINES} lines or {_MAX_CHARACTERS} characters; send just the tensor"
         )
     lines = split_lines(text)
     if not lines:
         raise InvalidTensor("the tensor is empty text")
     tables = find_tables(lines, shape)
     if not tables:
-        named = read_named_text(lines, kind)
+        named = read_named_text(lines, wanted)
         if named is not None:
             return named
         tables = find_tables(lines, shape, flat=True)
     if not tables:
         raise InvalidTensor(why_no_table(lines, shape))
-    return _choose(tables, kind).read(shape)
+    return _choose(tables, wanted.name).read(wanted)
 
 
 def _choose(tables: list[Table], kind: str) -> Table:
