@@ -25,6 +25,7 @@ from starg.crystal.tensor.notations import Convention, standard_convention
 from starg.crystal.verification.verdict import claimed_options, verify_as_claimed, verify_result
 from starg.formats import Cell, decode, read_file, read_structure, records
 from starg.formats.records.files import ARCHIVES, wide_encoding
+from starg.formats.structures.registry import STRUCTURE_FORMATS
 from starg.formats.structures.species import read_species
 from starg.formats.tensors.freeform.named import is_name
 from starg.formats.tensors.freeform.statements import stated_notation
@@ -37,6 +38,7 @@ __all__ = [
     "ELASTIC",
     "MAX_ATOMS",
     "OPTION_NAMES",
+    "STRUCTURE_FORMATS",
     "UNCHANGED",
     "Array",
     "Backend",

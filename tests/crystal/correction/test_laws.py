@@ -139,6 +139,7 @@ def test_a_cubic_defect_lands_in_its_irrep(entry, label, energy):
     assert certificate.harmonics.after["l2"] < 1e-30
 
 
+@pytest.mark.slow
 def test_moduli_are_those_that_de_jong_published():
     records = dataset("dejong2015")
     results = starg.enforce_many(*s.columns(records, "elastic_tensor_original"), symprec=0.1)

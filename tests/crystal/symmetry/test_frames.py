@@ -19,6 +19,7 @@ def pymatgen_rotation(cell):
     return np.array(tensors.Tensor.get_ieee_rotation(structure))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["dejong2015", "mp2023_ieee", "piezoelectric"])
 def test_standard_tensors_are_those_in_pymatgens_ieee_axes(name):
     """Signs count, so a turn that the crystal lacks would show."""
@@ -57,6 +58,7 @@ def test_orthorhombic_ieee_axes_have_c_under_a_under_b():
     assert_close(np.abs(rotation @ np.diag(s.TINI["lattice"])), [4.2, 5.3, 3.1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("frame", "fewest", "most"), [("structure", 86, 86), ("ieee", 0, 35)])
 def test_materials_project_misfits_are_flagged_and_the_fix_works(frame, fewest, most):
     structures, tensors = s.columns(dataset("mp2023_ieee"), "elastic_tensor")
@@ -71,6 +73,7 @@ def test_materials_project_misfits_are_flagged_and_the_fix_works(frame, fewest, 
         assert "frame_mismatch" not in codes(fixed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("added", "relative"), [(0, 0), (0.01, 0), (0.03, 0), (0.1, 0), (0.3, 0), (0, 0.03), (0, 0.1)]
 )

@@ -121,6 +121,7 @@ def test_a_dielectric_tensor_is_kept_positive_definite():
     assert_close(result.tensor, np.diag([5, 5, 1e-3]))
 
 
+@pytest.mark.slow
 def test_the_real_dielectric_set_is_nearly_symmetric_as_published():
     structures, tensors = s.columns(dataset("dielectric"), "e_total")
     results = starg.enforce_many(structures, tensors, kind="dielectric", symprec=0.1)
@@ -136,6 +137,7 @@ def test_the_real_dielectric_set_is_nearly_symmetric_as_published():
         assert starg.verify(structures[index], tensors[index], results[index])
 
 
+@pytest.mark.slow
 def test_the_real_piezoelectric_set_runs_whole():
     structures, tensors = s.columns(dataset("piezoelectric"), "piezoelectric_tensor")
     options = {"kind": "piezoelectric", "frame": "ieee", "symprec": 0.1}
