@@ -47,6 +47,17 @@ def test_each_call_equals_the_library_s(client):
     assert not client.verify(CELL, 2 * C, result)
 
 
+@pytest.mark.parametrize(
+    "forged", [{"units": "pC/N"}, {"kind": "dielectric", "units": "1"}, {"kind": "compliance"}]
+)
+def test_forged_conventions_make_a_result_invalid_as_in_the_library(client, forged):
+    result = starg.enforce(CELL, C).to_dict()
+    result["conventions"] |= forged
+    verdict = client.verify(CELL, C, result)
+    assert not verdict
+    assert verdict == starg.verify(CELL, C, result)
+
+
 def test_the_async_client_does_the_same(url):
     async def calls():
         async with AsyncClient(url, api_key="k") as client:

@@ -73,6 +73,8 @@ class VerifyRequest(_Body):
     record: Record
     result: Result | dict[str, Any]
     """One that is malformed fails the check named `format`."""
+    as_claimed: bool = False
+    """Take the options that the record leaves out from the result, as `starg.verify` does."""
 
 
 class BatchRequest(_Body):

@@ -14,6 +14,7 @@ from starg._internal import (
     process,
     refuse_unknown,
     survey,
+    verify_as_claimed,
     verify_result,
 )
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
@@ -50,11 +51,14 @@ class Jobs:
         fields = loads(body)
         if not isinstance(fields, dict):
             raise InvalidOption("the request should be an object with the fields record and result")
-        refuse_unknown(fields, ("record", "result"))
-        for name in ("record", "result"):
+        refuse_unknown(fields, ("record", "result", "as_claimed"))
+        if not isinstance(as_claimed := fields.get("as_claimed", False), bool):
+            raise InvalidOption("as_claimed should be true or false")
+        for name in ("record",) if as_claimed and "result" in fields else ("record", "result"):
             if not isinstance(fields.get(name), dict):
                 raise InvalidOption(f"{name} is missing, or is not an object")
-        return Answers([dumps(verify_result(fields["record"], fields["result"], self.context))])
+        check = verify_as_claimed if as_claimed else verify_result
+        return Answers([dumps(check(fields["record"], fields["result"], self.context))])
 
     def symmetry(self, body: bytes) -> Answers:
         return Answers([dumps(survey(_open(body), self.context))])

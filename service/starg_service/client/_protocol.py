@@ -17,7 +17,7 @@ import httpx
 from pydantic import ValidationError
 
 from starg import Failure, Result, SymmetryReport, Verification, __version__
-from starg._internal import Model, batch_entry, claimed_options, parse_options, read_entry
+from starg._internal import Model, batch_entry, parse_options, read_entry
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
 from starg_service._codec import dumps, loads
 from starg_service.client import _records
@@ -61,8 +61,8 @@ class Protocol:
         self, structure: object, tensor: object, result: Result | Mapping[str, Any], options: Entry
     ) -> Exchange[Verification]:
         plain = result.to_dict() if isinstance(result, Result) else result
-        record = _records.record(structure, tensor, claimed_options(plain) | options)
-        return self._ask("verify", {"record": record, "result": plain}, Verification)
+        fields = {"record": _records.record(structure, tensor, options), "result": plain}
+        return self._ask("verify", fields | {"as_claimed": True}, Verification)
 
     def enforce_many(
         self,
