@@ -1,20 +1,14 @@
-"""JSON in and out.
-
-Input is read by the standard library, which takes what Python programs write: NaN, Infinity and
-long integers. A NaN then reaches the reader that can name the entry, and costs one record.
-"""
+"""Values to and from text: results as JSON, and options from flags and query strings."""
 
 import json
 import math
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 import orjson
 
-from starg._internal import Options, decode
-from starg.errors import InvalidJSON, InvalidOption, RecordError
+from starg._internal import Options, records
+from starg.errors import InvalidJSON, InvalidOption
 
 OPTION_SCHEMAS: dict[str, list[dict[str, Any]]] = {
     name: [form for form in field.get("anyOf", [field]) if form["type"] != "null"]
@@ -23,10 +17,7 @@ OPTION_SCHEMAS: dict[str, list[dict[str, Any]]] = {
 """For each option, the JSON schema of each form that its value can take."""
 
 
-def loads(data: bytes) -> Any:
-    """The value of JSON in any common encoding. Raises ``InvalidJSON`` with the cause."""
-    with naming_json_faults():
-        return DECODER.decode(decode(data))
+loads, DECODER, naming_json_faults = records.loads, records.DECODER, records.naming_json_faults
 
 
 def dumps(value: object) -> bytes:
@@ -44,38 +35,12 @@ def option_from_text(name: str, text: str) -> object:
         return text.lower() == "true"
     if "array" in types and text.lstrip().startswith("["):
         try:
-            return loads(text.encode(errors="replace"))
+            return records.loads(text)
         except InvalidJSON as error:
             raise InvalidOption(f"{name} is {error}") from None
     with suppress(ValueError):
         return float(text) if "number" in types else text
     return text
-
-
-@contextmanager
-def naming_json_faults() -> Iterator[None]:
-    """Turn each way in which parsing can fail into ``InvalidJSON``."""
-    try:
-        yield
-    except InvalidJSON:
-        raise
-    except (json.JSONDecodeError, RecordError) as error:
-        raise InvalidJSON(f"not valid JSON: {error}") from None
-    except RecursionError:
-        raise InvalidJSON("the JSON is nested too deeply") from None
-    except ValueError:
-        raise InvalidJSON("the JSON holds an integer with too many digits") from None
-
-
-def _each_field_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields = dict(pairs)
-    if len(fields) < len(pairs):
-        [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
-        raise InvalidJSON(f"the field {name!r:.60} is given twice")
-    return fields
-
-
-DECODER = json.JSONDecoder(object_pairs_hook=_each_field_once)
 
 
 def _finite(value: object) -> object:

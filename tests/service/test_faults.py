@@ -55,6 +55,7 @@ def is_idle(server):
     return not any(server.metric(f"starg_{name}") for name in names)
 
 
+@pytest.mark.slow
 def test_a_real_slow_search_is_ended_and_its_worker_replaced():
     with serve(STARG_SYMMETRY_TIMEOUT=0.5) as server:
         reply = server.http.post("/v1/enforce", json=with_vacancy(7))
@@ -84,6 +85,7 @@ def test_a_fault_of_our_own_goes_to_the_log_and_not_to_the_caller(hasty):
     assert any("secret" in line.get("traceback", "") for line in hasty.log())
 
 
+@pytest.mark.slow
 def test_workers_killed_from_outside_cost_no_record(patient):
     records = [orthorhombic(3.2 + n / 10_000, id=n) for n in range(1500)]
     entries = []
@@ -99,6 +101,7 @@ def test_workers_killed_from_outside_cost_no_record(patient):
     assert patient.metric("starg_worker_restarts_total") >= 1
 
 
+@pytest.mark.slow
 def test_a_stuck_batch_starves_neither_single_requests_nor_probes(patient):
     body = lines([HANGS] * 1000)
     with raw_post(patient, "/v1/enforce/batch", body, content_type=NDJSON["Content-Type"]):
@@ -119,6 +122,7 @@ def test_a_stuck_batch_starves_neither_single_requests_nor_probes(patient):
     ],
     ids=["single", "json", "ndjson"],
 )
+@pytest.mark.slow
 def test_a_hang_up_leaves_no_work_and_no_file(patient, path, body, content_type):
     front = psutil.Process(patient.process.pid)
     wait_until(lambda: is_idle(patient))
@@ -130,6 +134,7 @@ def test_a_hang_up_leaves_no_work_and_no_file(patient, path, body, content_type)
     assert list(patient.temporary.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_hang_up_during_the_upload_leaves_no_file(patient):
     front = psutil.Process(patient.process.pid)
     wait_until(lambda: is_idle(patient))
@@ -140,6 +145,7 @@ def test_a_hang_up_during_the_upload_leaves_no_file(patient):
     assert not [line for line in patient.log() if line["level"] == "error"]
 
 
+@pytest.mark.slow
 def test_sigterm_finishes_the_batch_in_progress_and_leaves_no_process():
     records = [orthorhombic(3.2 + n / 10_000) for n in range(1500)]
     with serve() as server:
@@ -157,6 +163,7 @@ def test_sigterm_finishes_the_batch_in_progress_and_leaves_no_process():
             server.http.get("/readyz")
 
 
+@pytest.mark.slow
 def test_the_drain_has_a_limit():
     settings = {"STARG_SYMMETRY_TIMEOUT": 500, "STARG_DRAIN_TIMEOUT": 1}
     with serve(PYTHONPATH=FAULTY, **settings) as server, ThreadPoolExecutor() as threads:
@@ -168,6 +175,7 @@ def test_the_drain_has_a_limit():
         assert has_ended(stuck)
 
 
+@pytest.mark.slow
 def test_workers_do_not_outlive_a_killed_server():
     with serve(PYTHONPATH=FAULTY, STARG_SYMMETRY_TIMEOUT=2) as server:
         workers = server.workers()

@@ -28,6 +28,7 @@ def venv(tmp_path_factory):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.slow
 def test_an_installed_copy_serves(venv, tmp_path, source):
     pip = venv / "bin" / "pip"
     target = f"git+{ROOT.as_uri()}"

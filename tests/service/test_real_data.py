@@ -9,6 +9,8 @@ import starg
 from realdata import data_path, dataset
 from service.records import SILICON, post_items, post_lines
 
+pytestmark = pytest.mark.slow
+
 WEIGHTS = np.outer(*[np.sqrt([1, 1, 1, 2, 2, 2])] * 2)
 VOIGT = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2]])
 # The last space group of each Laue class, and its independent elastic constants.

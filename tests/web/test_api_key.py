@@ -3,10 +3,13 @@ import os
 import subprocess
 import sys
 
+import pytest
 from playwright.sync_api import expect
 
 from plots.textbook import CUBE, cubic
 from web import acting
+
+pytestmark = pytest.mark.slow
 
 KEY = "key-for-this-test"
 SETTINGS = {"STARG_API_KEYS": KEY}

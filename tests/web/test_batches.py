@@ -9,6 +9,8 @@ from plots.textbook import CUBE, cubic, noisy
 from web import acting
 from web.acting import batch_results, drop, lines, press, run_batch
 
+pytestmark = pytest.mark.slow
+
 
 def record(name, tensor=None, **fields):
     tensor = cubic() if tensor is None else tensor

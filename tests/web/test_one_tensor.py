@@ -14,6 +14,8 @@ from starg.crystal.tensor.kinds import UNITS
 from web import acting
 from web.acting import correct, drop, example, paste, press, result, settled
 
+pytestmark = pytest.mark.slow
+
 WEB = files("starg_service") / "web"
 COPPER = json.loads((WEB / "examples.json").read_text())[0]["record"]
 

@@ -4,24 +4,24 @@ import asyncio
 import math
 import tempfile
 from collections import deque
-from collections.abc import AsyncGenerator, Iterator
+from collections.abc import AsyncGenerator, Iterable, Iterator
 from contextlib import ExitStack, aclosing, suppress
 from typing import Any
 
 from fastapi import Request, Response
 
-from starg._internal import parse_options
-from starg.errors import InvalidOption
+from starg._internal import parse_options, records
+from starg.errors import InvalidOption, RecordError
 from starg_service._codec import dumps, option_from_text
 from starg_service._http.bodies import no_room, read_body, spool_body
 from starg_service._http.hangups import Streamed, while_connected
-from starg_service._http.ndjson import CHUNK_RECORDS, in_chunks, read_lines
+from starg_service._http.problems import Refusal
 from starg_service._http.state import service_of
 from starg_service._workers import Answers, Chunk, Tally
 
 NDJSON = "application/x-ndjson"
 _LINE_TYPES = ("ndjson", "jsonl", "jsonlines", "json-lines")
-_SMALLEST_CHUNK = 16
+_SMALLEST_CHUNK, _LARGEST_CHUNK, _CHUNK_BYTES = 16, 128, 2**20
 
 
 async def answer_batch(request: Request) -> Response:
@@ -54,7 +54,15 @@ async def _spooled(request: Request, defaults: dict[str, Any], holds: ExitStack)
             spool.close()
 
     await spool_body(request, settings.max_ndjson_bytes, "an NDJSON batch", spool)
-    return in_chunks(read_lines(spool, settings.max_record_bytes), defaults)
+    if records.is_gzip(spool.peek(2)):  # unpacked once more, it could pass any limit
+        raise Refusal("invalid_body", "the body is gzipped twice")
+    try:
+        text = records.Text(spool, errors="replace")
+    except RecordError as error:
+        raise Refusal("invalid_body", str(error)) from None
+    lines = records.json_lines(text, settings.max_record_bytes)
+    encoded = (line.text.encode() if isinstance(line, records.Line) else line for line in lines)
+    return _in_chunks(encoded, defaults, _LARGEST_CHUNK)
 
 
 async def _split(request: Request, defaults: dict[str, Any]) -> Iterator[Chunk]:
@@ -68,8 +76,14 @@ async def _split(request: Request, defaults: dict[str, Any]) -> Iterator[Chunk]:
             raise InvalidOption(f"{name} has one value in the query string and another in defaults")
     parse_options(envelope.defaults)
     share = math.ceil(len(envelope.records) / settings.workers)
-    size = min(max(share, _SMALLEST_CHUNK), CHUNK_RECORDS)
-    return in_chunks(envelope.records, envelope.defaults, size)
+    size = min(max(share, _SMALLEST_CHUNK), _LARGEST_CHUNK)
+    return _in_chunks(envelope.records, envelope.defaults, size)
+
+
+def _in_chunks(
+    items: Iterable[bytes | RecordError], defaults: dict[str, Any], size: int
+) -> Iterator[Chunk]:
+    return (Chunk(*part, defaults) for part in records.chunks(items, size, _CHUNK_BYTES))
 
 
 def _query_defaults(request: Request) -> dict[str, Any]:

@@ -9,9 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from starg._internal import decode, refuse_unknown
+from starg._internal import records, refuse_unknown
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded
-from starg_service._codec import DECODER, naming_json_faults
 
 _SHAPE = 'a JSON batch is {"items": [records], "defaults": {options}}'
 _NDJSON = "for a record a line, send Content-Type: application/x-ndjson"
@@ -28,8 +27,8 @@ class Envelope:
 
 def open_envelope(body: bytes, max_records: int) -> Envelope:
     envelope, seen = Envelope(), set()
-    with naming_json_faults():
-        cursor = _Cursor(decode(body))
+    with records.naming_json_faults():
+        cursor = _Cursor(records.to_text(body))
     if not cursor.take("{"):
         cursor.value(_SKIMMER)
         raise InvalidOption(_SHAPE)
@@ -43,7 +42,7 @@ def open_envelope(body: bytes, max_records: int) -> Envelope:
         refuse_unknown([name], ("items", "defaults"))
         if name == "items":
             envelope.records = _records(cursor, max_records)
-        elif not isinstance(defaults := cursor.value(DECODER), dict):
+        elif not isinstance(defaults := cursor.value(records.DECODER), dict):
             raise InvalidOption("defaults should be an object of options")
         else:
             envelope.defaults = defaults
@@ -58,14 +57,14 @@ def _records(cursor: "_Cursor", max_records: int) -> list[bytes]:
     if not cursor.take("["):
         cursor.value(_SKIMMER)
         raise InvalidOption("items should be a list of records")
-    records: list[bytes] = []
+    items: list[bytes] = []
     for _ in cursor.members("]"):
-        if len(records) == max_records:
+        if len(items) == max_records:
             raise LimitExceeded(f"a JSON batch holds at most {max_records:,} records; {_NDJSON}")
         start = cursor.skip()
         cursor.value(_SKIMMER)
-        records.append(cursor.text[start : cursor.at].encode())
-    return records
+        items.append(cursor.text[start : cursor.at].encode())
+    return items
 
 
 @dataclass
@@ -84,7 +83,7 @@ class _Cursor:
         return found
 
     def value(self, decoder: json.JSONDecoder) -> Any:
-        with naming_json_faults():
+        with records.naming_json_faults():
             value, self.at = decoder.raw_decode(self.text, self.skip())
         return value
 

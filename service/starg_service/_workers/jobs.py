@@ -12,13 +12,14 @@ from starg._internal import (
     batch_entry,
     parse_options,
     process,
+    records,
     refuse_unknown,
     survey,
     verify_as_claimed,
     verify_result,
 )
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
-from starg_service._codec import dumps, loads
+from starg_service._codec import dumps
 from starg_service._view import view
 from starg_service._workers.envelope import Envelope, open_envelope
 from starg_service._workers.messages import Answers, Chunk, InternalError
@@ -48,7 +49,7 @@ class Jobs:
         return answers
 
     def verify(self, body: bytes) -> Answers:
-        fields = loads(body)
+        fields = records.loads(body)
         if not isinstance(fields, dict):
             raise InvalidOption("the request should be an object with the fields record and result")
         refuse_unknown(fields, ("record", "result", "as_claimed"))
@@ -111,7 +112,7 @@ def record_too_large(max_bytes: int) -> LimitExceeded:
 
 def _open(data: bytes) -> object:
     """A record whose ``id`` and ``metadata`` can be written back."""
-    record = loads(data)
+    record = records.loads(data)
     if isinstance(record, Mapping):
         for name in ("id", "metadata"):
             if _too_deep(record.get(name)):

@@ -1,12 +1,13 @@
 """The client for asyncio and trio."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import anyio
 import httpx
 
 from starg import Failure, Result, SymmetryReport, Verification
+from starg._internal import Keywords, RecordKeywords, SurveyKeywords
 from starg_service.client._protocol import DEFAULT_URL, Exchange, Protocol, Reply, T, connection
 
 
@@ -37,7 +38,9 @@ class AsyncClient:
         """Close the connections."""
         await self._http.aclose()
 
-    async def enforce(self, structure: object, tensor: object, **options: Any) -> Result:
+    async def enforce(
+        self, structure: object, tensor: object, **options: Unpack[RecordKeywords]
+    ) -> Result:
         """As :meth:`Client.enforce`: by default a (6, 6) Voigt stiffness in GPa."""
         return await self._run(self._protocol.enforce(structure, tensor, options))
 
@@ -47,18 +50,24 @@ class AsyncClient:
         tensors: Iterable[object],
         *,
         ids: Iterable[object] | None = None,
-        **options: Any,
+        **options: Unpack[Keywords],
     ) -> list[Result | Failure]:
         """As :meth:`Client.enforce_many`: n structures, and n tensors such as (n, 6, 6) in GPa."""
         return await self._run(self._protocol.enforce_many(structures, tensors, ids, options))
 
     async def verify(
-        self, structure: object, tensor: object, result: Result | Mapping[str, Any], **options: Any
+        self,
+        structure: object,
+        tensor: object,
+        result: Result | Mapping[str, Any],
+        **options: Unpack[RecordKeywords],
     ) -> Verification:
         """As :meth:`Client.verify`."""
         return await self._run(self._protocol.verify(structure, tensor, result, options))
 
-    async def symmetry(self, structure: object, **options: Any) -> SymmetryReport:
+    async def symmetry(
+        self, structure: object, **options: Unpack[SurveyKeywords]
+    ) -> SymmetryReport:
         """As :meth:`Client.symmetry`, with ``symprec`` in Å."""
         return await self._run(self._protocol.symmetry(structure, options))
 

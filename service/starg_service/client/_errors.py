@@ -5,8 +5,7 @@ from typing import Any
 import httpx
 
 from starg import Failure, Result, errors
-from starg._internal import quote
-from starg_service._codec import loads
+from starg._internal import quote, records
 
 _RECORD_ERRORS = {
     kind.code: kind
@@ -73,6 +72,6 @@ def shown(url: httpx.URL) -> str:
 
 def _problem(response: httpx.Response) -> Any:
     try:
-        return loads(response.content)
+        return records.loads(response.content)
     except errors.RecordError:
         return None

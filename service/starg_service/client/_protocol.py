@@ -8,7 +8,7 @@ import gzip
 import os
 import random
 import time
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from email.utils import mktime_tz, parsedate_tz
 from typing import Any, TypeVar
@@ -17,9 +17,9 @@ import httpx
 from pydantic import ValidationError
 
 from starg import Failure, Result, SymmetryReport, Verification, __version__
-from starg._internal import Model, batch_entry, parse_options, read_entry
+from starg._internal import Model, batch_entry, parse_options, read_entry, records
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
-from starg_service._codec import dumps, loads
+from starg_service._codec import dumps
 from starg_service.client import _records
 from starg_service.client._errors import ServiceError, ServiceUnavailable, not_starg, refusal, shown
 
@@ -28,6 +28,7 @@ M = TypeVar("M", bound=Model)
 Reply = httpx.Response | httpx.RequestError
 Exchange = Generator[httpx.Request | float, Any, T]
 Entry = dict[str, Any]
+Given = Mapping[str, Any]
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 _TRY_AGAIN = (408, 429, 502, 503, 504)
@@ -50,15 +51,15 @@ class Protocol:
         if self.retries < 0 or not self.backoff >= 0 or self.chunk_size < 1:
             raise InvalidOption("retries and backoff should be 0 or more, and chunk_size 1 or more")
 
-    def enforce(self, structure: object, tensor: object, options: Entry) -> Exchange[Result]:
+    def enforce(self, structure: object, tensor: object, options: Given) -> Exchange[Result]:
         return self._ask("enforce", _records.record(structure, tensor, options), Result)
 
-    def symmetry(self, structure: object, options: Entry) -> Exchange[SymmetryReport]:
+    def symmetry(self, structure: object, options: Given) -> Exchange[SymmetryReport]:
         fields = {"structure": _records.plain_structure(structure), **options}
         return self._ask("symmetry", fields, SymmetryReport)
 
     def verify(
-        self, structure: object, tensor: object, result: Result | Mapping[str, Any], options: Entry
+        self, structure: object, tensor: object, result: Result | Mapping[str, Any], options: Given
     ) -> Exchange[Verification]:
         plain = result.to_dict() if isinstance(result, Result) else result
         fields = {"record": _records.record(structure, tensor, options), "result": plain}
@@ -69,14 +70,15 @@ class Protocol:
         structures: Iterable[object],
         tensors: Iterable[object],
         ids: Iterable[object] | None,
-        options: Entry,
+        options: Given,
     ) -> Exchange[list[Result | Failure]]:
         defaults = parse_options(options).model_dump(exclude_unset=True)
         results: list[Result | Failure] = []
-        for chunk in self._chunks(_records.many_records(structures, tensors, ids)):
-            names, records = zip(*chunk, strict=True)
+        rows = _records.many_records(structures, tensors, ids)
+        for start, chunk in records.chunks(rows, self.chunk_size, _CHUNK_BYTES, _weight):
+            names, lines = zip(*chunk, strict=True)
             try:
-                entries = yield from self.entries(len(results), records, defaults)
+                entries = yield from self.entries(start, lines, defaults)
             except ServiceError as error:
                 error.completed = results
                 raise
@@ -85,31 +87,17 @@ class Protocol:
         return results
 
     def entries(
-        self, start: int, records: Sequence[bytes | RecordError], defaults: Mapping[str, Any]
+        self, start: int, items: Sequence[bytes | RecordError], defaults: Mapping[str, Any]
     ) -> Exchange[list[Entry]]:
         """An entry for each record, numbered from ``start``. An error is not sent."""
-        lines = [record for record in records if isinstance(record, bytes)]
+        lines = [record for record in items if isinstance(record, bytes)]
         answers = iter((yield from self._batch(lines, defaults)) if lines else [])
         return [
             next(answers) | {"index": index}
             if isinstance(record, bytes)
             else batch_entry(index, None, record)
-            for index, record in enumerate(records, start)
+            for index, record in enumerate(items, start)
         ]
-
-    def _chunks(
-        self, records: Iterable[tuple[object, bytes | RecordError]]
-    ) -> Iterator[list[tuple[object, bytes | RecordError]]]:
-        chunk: list[tuple[object, bytes | RecordError]] = []
-        size = 0
-        for name, record in records:
-            chunk.append((name, record))
-            size += len(record) if isinstance(record, bytes) else 0
-            if len(chunk) == self.chunk_size or size >= _CHUNK_BYTES:
-                yield chunk
-                chunk, size = [], 0
-        if chunk:
-            yield chunk
 
     def _batch(self, lines: list[bytes], defaults: Mapping[str, Any]) -> Exchange[list[Entry]]:
         """A request over the service's limits is halved until it fits."""
@@ -123,7 +111,7 @@ class Protocol:
             response = yield from self._send(request, lines=len(lines))
         except LimitExceeded as error:
             if len(lines) == 1:
-                return [batch_entry(0, loads(lines[0]), error)]
+                return [batch_entry(0, records.loads(lines[0]), error)]
             first = yield from self._batch(lines[: len(lines) // 2], defaults)
             return first + (yield from self._batch(lines[len(first) :], defaults))
         entries = [_opened(response, line) for line in response.content.splitlines()]
@@ -196,9 +184,13 @@ def connection(url: str, api_key: str | None, timeout: float | None) -> dict[str
     return {"base_url": base, "headers": headers, "timeout": limits}
 
 
+def _weight(row: tuple[object, bytes | RecordError]) -> int:
+    return len(row[1]) if isinstance(row[1], bytes) else 0
+
+
 def _opened(response: httpx.Response, data: bytes) -> Entry:
     try:
-        value = loads(data)
+        value = records.loads(data)
     except InvalidJSON:
         value = None
     if not isinstance(value, dict):

@@ -12,12 +12,12 @@ import orjson
 from starg._internal import (
     Cell,
     as_source,
-    decode,
     file_contents,
     is_name,
     quote,
     read_species,
     read_structure,
+    records,
     rows_of,
     stated_notation,
     unwrap,
@@ -108,7 +108,7 @@ def _named(series: Any) -> dict[str, Any]:
 def _contents(value: object, error: type[RecordError]) -> object:
     source = as_source(value)
     if isinstance(source, bytes | bytearray):
-        return decode(bytes(source))
+        return records.decode(bytes(source))
     return file_contents(source, error)
 
 

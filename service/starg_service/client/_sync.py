@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import httpx
 
 from starg import Failure, Result, SymmetryReport, Verification
+from starg._internal import Keywords, RecordKeywords, SurveyKeywords
 from starg_service.client._protocol import DEFAULT_URL, Exchange, Protocol, Reply, T, connection
 
 
@@ -48,10 +49,15 @@ class Client:
         """Close the connections."""
         self._http.close()
 
-    def enforce(self, structure: object, tensor: object, **options: Any) -> Result:
-        """As :func:`starg.enforce`: by default a (6, 6) Voigt stiffness in GPa.
+    def enforce(
+        self, structure: object, tensor: object, **options: Unpack[RecordKeywords]
+    ) -> Result:
+        """The nearest tensor that the crystal can have, as :func:`starg.enforce` gives it.
 
-        A path is read here, and its contents are sent.
+        Args:
+            structure: a mapping, a live object, a file's text, or a path, which is read here.
+            tensor: by default a (6, 6) Voigt stiffness in GPa; or any other form, or a path.
+            options: those of :func:`starg.enforce`.
 
         Raises:
             RecordError: the record is bad; the subclass and its ``code`` name the cause.
@@ -65,11 +71,18 @@ class Client:
         tensors: Iterable[object],
         *,
         ids: Iterable[object] | None = None,
-        **options: Any,
+        **options: Unpack[Keywords],
     ) -> list[Result | Failure]:
-        """As :func:`starg.enforce_many`: n structures, and n tensors such as (n, 6, 6) in GPa.
+        """:meth:`enforce` for many records, in as few requests as the limits allow.
 
-        The list is in input order, with ``index`` from 0 to n − 1, however many requests it took.
+        Args:
+            structures: n structures.
+            tensors: n tensors, such as an (n, 6, 6) array in GPa.
+            ids: n labels, each returned as its entry's ``id``.
+            options: those of :func:`starg.enforce`. They apply to every record.
+
+        Returns:
+            n entries in input order, with ``index`` from 0. A bad record gives a ``Failure``.
 
         Raises:
             ServiceError: a request got no answer; ``completed`` holds the entries before it.
@@ -77,13 +90,29 @@ class Client:
         return run(self._http, self._protocol.enforce_many(structures, tensors, ids, options))
 
     def verify(
-        self, structure: object, tensor: object, result: Result | Mapping[str, Any], **options: Any
+        self,
+        structure: object,
+        tensor: object,
+        result: Result | Mapping[str, Any],
+        **options: Unpack[RecordKeywords],
     ) -> Verification:
-        """As :func:`starg.verify`. An option that is not given is taken from the result."""
+        """Re-check a result, with the verdict that :func:`starg.verify` gives.
+
+        Args:
+            structure: as it was sent to :meth:`enforce`.
+            tensor: as it was sent.
+            result: the ``Result``, or its plain form.
+            options: those of :func:`starg.enforce`. One that is not given is taken from the result.
+        """
         return run(self._http, self._protocol.verify(structure, tensor, result, options))
 
-    def symmetry(self, structure: object, **options: Any) -> SymmetryReport:
-        """As :func:`starg.find_symmetry`, with ``symprec`` in Å."""
+    def symmetry(self, structure: object, **options: Unpack[SurveyKeywords]) -> SymmetryReport:
+        """A structure's group and independent constants, as :func:`starg.find_symmetry` gives.
+
+        Args:
+            structure: as for :meth:`enforce`.
+            options: those of :func:`starg.find_symmetry`, such as ``symprec`` in Å.
+        """
         return run(self._http, self._protocol.symmetry(structure, options))
 
 

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from starg import Failure, Result
 from starg_service.plots import _canvas as canvas
 from starg_service.plots._canvas import AFTER, BEFORE, BETWEEN, FORBIDDEN, INK, MUTED
-from starg_service.plots._tally import BINS_PER_DECADE, LOWEST_BIN, Tally
+from starg_service.plots._overview import BINS_PER_DECADE, LOWEST_BIN, Overview
 
 _STATUSES = {"unchanged": BETWEEN, "symmetrized": AFTER, "repaired": BEFORE, "unstable": FORBIDDEN}
 _CODES = 10
@@ -32,40 +32,40 @@ def plot_batch(
         RecordError: an entry is not of a batch, or the suffix names no image format.
     """
     canvas.file_format(path)
-    tally = Tally()
+    overview = Overview()
     for entry in entries:
-        tally.add(entry)
+        overview.add(entry)
 
-    lines = _summary(tally)
+    lines = _summary(overview)
     heights = [canvas.heading_height(len(lines)), 6.2]
     figure = canvas.Sheet(figsize=(11, sum(heights)), layout="constrained")
     heading, body = figure.subfigures(2, height_ratios=heights, squeeze=False).flat
-    title = f"{tally.records:,} record{'s' * (tally.records != 1)}"
+    title = f"{overview.records:,} record{'s' * (overview.records != 1)}"
     canvas.write_heading(heading, title, lines, height=heights[0])
     panels = (_draw_outcomes, _draw_fractions, _draw_codes, _draw_worst)
     for draw, axes in zip(
         panels, body.subplots(2, 2, gridspec_kw={"hspace": 0.08}).flat, strict=True
     ):
-        draw(axes, tally)
+        draw(axes, overview)
     return canvas.save(figure, path)
 
 
-def _summary(tally: Tally) -> list[tuple[str, str]]:
+def _summary(overview: Overview) -> list[tuple[str, str]]:
     counts: Counter[str] = Counter()
-    for (_, status), count in tally.outcomes.items():
+    for (_, status), count in overview.outcomes.items():
         counts[status] += count
     parts = [f"{counts[status]:,} {status}" for status in _STATUSES if counts[status]]
-    lines = [(", ".join([*parts, f"{tally.errors.total():,} failed"]) + ".", INK)]
+    lines = [(", ".join([*parts, f"{overview.errors.total():,} failed"]) + ".", INK)]
     if counts:
-        largest = f"{tally.largest_after:.2g}"
+        largest = f"{overview.largest_after:.2g}"
         lines.append((f"The largest forbidden fraction after correction is {largest}.", MUTED))
     return lines
 
 
-def _draw_outcomes(axes: Axes, tally: Tally) -> None:
+def _draw_outcomes(axes: Axes, overview: Overview) -> None:
     canvas.plain_axes(axes, "Outcome by crystal system")
     sizes: Counter[str] = Counter()
-    for (system, _), count in tally.outcomes.items():
+    for (system, _), count in overview.outcomes.items():
         sizes[system] += count
     if not sizes:
         canvas.say(axes, "No record was corrected.")
@@ -73,7 +73,7 @@ def _draw_outcomes(axes: Axes, tally: Tally) -> None:
     systems = [system for system, _ in sizes.most_common()]
     left = np.zeros(len(systems))
     for status, colour in _STATUSES.items():
-        counts = np.array([tally.outcomes[system, status] for system in systems])
+        counts = np.array([overview.outcomes[system, status] for system in systems])
         if counts.any():
             axes.barh(systems, counts, 0.62, left=left, color=colour, label=status)
         left += counts
@@ -83,26 +83,26 @@ def _draw_outcomes(axes: Axes, tally: Tally) -> None:
     axes.legend(frameon=False, fontsize=9, loc="lower right", ncols=2)
 
 
-def _draw_fractions(axes: Axes, tally: Tally) -> None:
+def _draw_fractions(axes: Axes, overview: Overview) -> None:
     canvas.plain_axes(axes, "Forbidden fraction before correction")
-    if not (bins := sorted(tally.bins.keys() - {LOWEST_BIN})):
+    if not (bins := sorted(overview.bins.keys() - {LOWEST_BIN})):
         canvas.say(axes, "None above 10⁻⁸.")
         return
     edges = [at / BINS_PER_DECADE for at in bins]
-    counts = [tally.bins[at] for at in bins]
+    counts = [overview.bins[at] for at in bins]
     axes.bar(edges, counts, 0.92 / BINS_PER_DECADE, align="edge", color=BEFORE)
     axes.set_xticks([-8, -6, -4, -2, 0], ["10⁻⁸", "10⁻⁶", "0.01%", "1%", "100%"])
     axes.set_xlim(-8, 0)
-    below = f" ({tally.bins[LOWEST_BIN]:,} more below 10⁻⁸)" if tally.bins[LOWEST_BIN] else ""
+    below = f" ({overview.bins[LOWEST_BIN]:,} more below 10⁻⁸)" if overview.bins[LOWEST_BIN] else ""
     axes.set_xlabel(f"share of the tensor's energy{below}", size=9)
     axes.set_ylabel("records", size=9)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
-def _draw_codes(axes: Axes, tally: Tally) -> None:
+def _draw_codes(axes: Axes, overview: Overview) -> None:
     canvas.plain_axes(axes, "Records with an error (red) or a warning")
-    rows = [(code, count, FORBIDDEN) for code, count in tally.errors.most_common(_CODES)]
-    rows += [(code, count, BEFORE) for code, count in tally.warnings.most_common(_CODES + 2)]
+    rows = [(code, count, FORBIDDEN) for code, count in overview.errors.most_common(_CODES)]
+    rows += [(code, count, BEFORE) for code, count in overview.warnings.most_common(_CODES + 2)]
     if not rows:
         canvas.say(axes, "None.")
         return
@@ -110,10 +110,10 @@ def _draw_codes(axes: Axes, tally: Tally) -> None:
     canvas.draw_bars(axes, codes, counts, [f"{count:,}" for count in counts], colours)
 
 
-def _draw_worst(axes: Axes, tally: Tally) -> None:
+def _draw_worst(axes: Axes, overview: Overview) -> None:
     canvas.plain_axes(axes, "Largest forbidden fractions")
-    if not tally.worst:
+    if not overview.worst:
         canvas.say(axes, "None above 10⁻⁸.")
         return
-    fractions, _, names = map(list, zip(*sorted(tally.worst, reverse=True), strict=True))
+    fractions, _, names = map(list, zip(*sorted(overview.worst, reverse=True), strict=True))
     canvas.draw_bars(axes, names, fractions, [canvas.percent(f) for f in fractions], [BEFORE])

@@ -17,7 +17,7 @@ _WORST = 8
 
 
 @dataclass
-class Tally:
+class Overview:
     records: int = 0
     outcomes: Counter[tuple[str, str]] = field(default_factory=Counter)
     """By crystal system and status."""
