@@ -47,18 +47,21 @@ def test_the_figure_holds_the_numbers_and_the_warnings():
     ],
     ids=["repaired", "unstable", "singular", "zero"],
 )
+@pytest.mark.slow
 def test_no_finite_youngs_modulus_is_drawn_as_such(tensor, repair, drawn, tmp_path):
     figure = plot_correction(CUBE, tensor, tmp_path / "figure.svg", repair=repair)
     assert "Before: no finite Young's modulus" in words(figure)
     assert sections(figure) == drawn
 
 
+@pytest.mark.slow
 def test_a_tensor_that_is_wholly_forbidden_is_drawn_as_zero(tmp_path):
     figure = plot_correction(CUBE, E14, tmp_path / "figure.svg", kind="piezoelectric")
     assert "After: zero throughout" in words(figure)
 
 
 @pytest.mark.parametrize("size", [1e-90, 1e90])
+@pytest.mark.slow
 def test_extreme_magnitudes_are_drawn(size, tmp_path):
     figure = plot_correction(CUBE, size * noisy(cubic()), tmp_path / "figure.svg")
     assert "implausible_magnitude" in words(figure)
@@ -80,6 +83,7 @@ def test_a_failure_leaves_the_file_as_it_was(tmp_path):
         assert (tmp_path / name).read_text() == "kept"
 
 
+@pytest.mark.slow
 def test_files_are_read_and_pyplot_is_left_alone(tmp_path):
     (tmp_path / "cell.json").write_text(json.dumps(CUBE))
     np.savetxt(tmp_path / "tensor.txt", cubic())

@@ -105,6 +105,13 @@ def test_lines_saved_another_way_give_the_same_entries(http, body):
     assert [entry["id"] for entry in entries] == [f"é\u2028{n}" for n in range(3)]
 
 
+@pytest.mark.parametrize(
+    "body", [gzip.compress(SAVED["gzip"]), b"PK\x03\x04"], ids=["twice", "zip"]
+)
+def test_lines_that_are_still_packed_are_refused(http, body):
+    problem(http.post("/v1/enforce/batch", content=body, headers=NDJSON), 400, "invalid_body")
+
+
 def test_a_line_that_is_no_json_fails_alone(http):
     body = lines([SILICON]) + b'{"id": 1\n\xff\x00\n' + b"[" * 100_000 + b"\n" + lines([SILICON])
     assert outcomes(post_lines(http, body)) == ["symmetrized", *["invalid_json"] * 3, "symmetrized"]

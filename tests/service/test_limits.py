@@ -116,6 +116,7 @@ def test_when_full_it_answers_503_and_recovers(server, http):
     assert len(post_lines(http, [SILICON])) == 1
 
 
+@pytest.mark.slow
 def test_a_client_that_stalls_loses_its_place():
     with serve(STARG_CLIENT_TIMEOUT=1) as server:
         with raw_post(server, "/v1/enforce", json.dumps(SILICON).encode(), length=9999) as sending:

@@ -2,6 +2,8 @@ import json
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from realdata import ROOT
 from service.serving import STARG
 
@@ -31,6 +33,7 @@ def test_the_documents_examples_work(http):
         assert '"point_group":"m-3m"' in reply.text
 
 
+@pytest.mark.slow
 def test_generated_requests_find_no_500_and_no_breach_of_the_schema(server, tmp_path):
     """Not checked: that whatever fits the schema is accepted. A flat lattice fits it."""
     run = subprocess.run(

@@ -109,16 +109,19 @@ def refusal_at_start(*args, **settings):
         ({"STARG_BACKEND": "torch", "STARG_DEVICE": "cuda:99"}, "'torch'"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_setting_or_missing_device_stops_the_start(settings, cause):
     assert cause in refusal_at_start(**settings)
 
 
+@pytest.mark.slow
 def test_a_busy_port_stops_the_start():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "cannot listen" in refusal_at_start("--port", str(taken.getsockname()[1]))
 
 
 @pytest.mark.parametrize("device", ["cpu", "cuda"])
+@pytest.mark.slow
 def test_torch_gives_numpys_result_in_float64(device):
     torch = pytest.importorskip("torch")
     if device == "cuda" and not torch.cuda.is_available():

@@ -40,7 +40,7 @@ def _work(connection: Connection, progress: Progress) -> None:
     except BackendUnavailable as error:
         connection.send(error)
         return
-    jobs = Jobs(Context(settings["max_atoms"], backend, watch), settings["max_record_bytes"])
+    jobs = Jobs(Context(settings["max_atoms"], watch, backend), settings["max_record_bytes"])
     connection.send(None)
     while True:
         connection.send(_attempt(jobs, *connection.recv()))

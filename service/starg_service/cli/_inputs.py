@@ -33,4 +33,4 @@ def read_json(path: Path) -> object:
 def local_context() -> Context:
     """The limit on atoms and the device are the service's, from the same variables."""
     settings = read_settings()
-    return Context(settings.max_atoms, Backend(settings.backend, settings.device))
+    return Context(settings.max_atoms, backend=Backend(settings.backend, settings.device))
