@@ -4,6 +4,7 @@ from importlib.resources import files
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
+from starg.crystal.tensor.kinds import UNITS
 from starg_service._http.routes import answer_single
 
 _MEDIA_TYPES = {
@@ -30,6 +31,11 @@ async def index() -> Response:
 @router.post("/page/view")
 async def view(request: Request) -> Response:
     return await answer_single(request, "view")
+
+
+@router.get("/page/units.json")
+async def units() -> dict[str, list[str]]:
+    return UNITS
 
 
 @router.get("/page/{name}")

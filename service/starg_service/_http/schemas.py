@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from starg import Failure, Result
-from starg._internal import Matrix3, Options, SymmetryOptions
+from starg._internal import STRUCTURE_FORMATS, Matrix3, Options, SymmetryOptions
+from starg.formats import TENSOR_FORMATS
 
 _CSCL: dict[str, Any] = {
     "lattice": [[4.12, 0, 0], [0, 4.12, 0], [0, 0, 4.12]],
@@ -44,8 +45,9 @@ class PlainStructure(_Body):
 
 
 class _Subject(_Body):
-    structure: PlainStructure | dict[str, Any] | str
-    """Plain; a pymatgen, ASE, JARVIS or OPTIMADE object; or POSCAR, CIF or extended XYZ text."""
+    structure: PlainStructure | dict[str, Any] | str = Field(
+        description=f"It is {STRUCTURE_FORMATS}."
+    )
     id: Any = None
     """Returned as given."""
     metadata: Any = None
@@ -57,8 +59,9 @@ class Record(Options, _Subject):
 
     model_config = ConfigDict(json_schema_extra={"examples": [_RECORD]})
 
-    tensor: list[list[float]] | list[Any] | dict[str, Any] | str
-    """6×6; 3×3×3×3; 36 or 21 numbers; a triangle; {"C11": …}; a pymatgen tensor; or text."""
+    tensor: list[list[float]] | list[Any] | dict[str, Any] | str = Field(
+        description=f"By default a 6×6 Voigt matrix. It is {TENSOR_FORMATS}."
+    )
 
 
 class SymmetryRequest(SymmetryOptions, _Subject):

@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
+from starg._internal import STRUCTURE_FORMATS
 from starg.errors import InvalidOption
+from starg.formats import TENSOR_FORMATS
 from starg_service._codec import dumps
 from starg_service._view import view
 from starg_service.cli._inputs import local_context, record_from
@@ -17,11 +19,9 @@ from starg_service.cli._table import print_correction
 @with_option_flags()
 def enforce(
     structure: Annotated[
-        Path, typer.Argument(help="POSCAR, CIF, extended XYZ or JSON; or a whole record as JSON.")
+        Path, typer.Argument(help=f"A file with {STRUCTURE_FORMATS}; or a whole record as JSON.")
     ],
-    tensor: Annotated[
-        Path | None, typer.Argument(help="Rows of numbers, CSV, JSON, an OUTCAR, ….")
-    ] = None,
+    tensor: Annotated[Path | None, typer.Argument(help=f"A file with {TENSOR_FORMATS}.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     plot: Annotated[
         Path | None, typer.Option(help="Also draw it, to a .png, .svg or .pdf file.")
