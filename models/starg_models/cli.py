@@ -54,9 +54,9 @@ def train(
     """Score a predictor on a held-out share, then train it on everything and save it."""
     with _reporting_errors():
         _refuse_to_overwrite(model, [data] if data else [])
-        saving = require("starg_models._saving")
-        from starg_models._crystal import each_structure, standardize
-        from starg_models._data import doubts
+        saving = require("starg_models._predictors.saving")
+        from starg_models._predictors.crystal import each_structure, standardize
+        from starg_models._predictors.data import doubts
 
         predictor = getattr(starg_models, saving.KINDS[kind])()
         if "random_state" in predictor.get_params():
@@ -98,7 +98,7 @@ def predict(
         if out:
             _refuse_to_overwrite(out, [model, *structures])
         predictor = starg_models.load_model(model)
-        from starg_models._predict import predict_record, read_inputs
+        from starg_models._predictors.predict import predict_record, read_inputs
 
         written = failed = cautioned = 0
         with replacing(out) if out else contextlib.nullcontext(sys.stdout.buffer) as file:

@@ -8,6 +8,7 @@ from pymatgen.core import Structure
 from typer.testing import CliRunner
 
 import starg
+from starg._internal import OPTION_NAMES
 from starg_models import load_model, save_model
 from starg_models.cli import app
 
@@ -96,6 +97,22 @@ def test_a_record_states_its_own_conventions_and_not_the_inputs(model, structure
     [record] = read_lines(run("predict", model, given).stdout)
     assert [record[key] for key in ("units", "frame", "notation")] == ["GPa", "structure", "voigt"]
     assert (record["id"], record["symprec"], record["metadata"]["batch"]) == (7, 0.05, "a")
+
+
+def test_each_option_is_passed_on_or_known_to_describe_the_input(model, structures, tmp_path):
+    """A new option must be put on one side or the other."""
+    kept = {"symprec": "auto", "finder": "fast", "magnetic": True, "repair": False, "floor": 1.0}
+    kept |= {"detail": "brief", "strict": True, "properties": True}
+    dropped = {"kind": "compliance", "units": "Pa", "notation": "vasp", "frame": "lammps"}
+    dropped |= {"cif_axes": None, "point_group": "m-3m"}
+    assert {*kept, *dropped} >= OPTION_NAMES
+    record = {"structure": structures[0], **kept, **dropped}
+    given = write_lines(tmp_path / "in.ndjson", [record, record | {"properties": {"gap": 1}}])
+    first, second = read_lines(run("predict", model, given).stdout)
+    assert {name for name in OPTION_NAMES if first.get(name, 0) == record[name]} == (
+        OPTION_NAMES & kept.keys()
+    )
+    assert "properties" not in second
 
 
 def test_a_cif_gives_the_same_constants_in_either_axes(model, structures, tmp_path):

@@ -69,6 +69,7 @@ class SpaceGroup(FiniteGroup):
 
     @property
     def size(self) -> int:
+        """The order: cells³ times the number of operations."""
         return self.cells**3 * len(self.rotations)
 
     @property
@@ -77,6 +78,7 @@ class SpaceGroup(FiniteGroup):
 
     @property
     def identity(self) -> int:
+        """The index of the identity, which is that of its operation."""
         return self._operations.identity
 
     @cached_property

@@ -4,12 +4,13 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import starg
-from starg_models._voigt import Floats, energy, rotate
+from starg._internal import Array
+from starg_models._predictors.stacks import energy, rotate
 
 _GRID, _STARTS, _ITERATIONS, _STEP = 200, 4, 12, 1e-6
 
 
-def least_leakage(layer: starg.PhysicalityLayer, stack: Floats) -> Floats:
+def least_leakage(layer: starg.PhysicalityLayer, stack: Array) -> Array:
     """The least forbidden fraction (n,) found over all rotations of each tensor (n, 6, 6).
 
     Gauss–Newton steps refine the best few of a fixed set of random rotations.
@@ -17,10 +18,10 @@ def least_leakage(layer: starg.PhysicalityLayer, stack: Floats) -> Floats:
     stack = stack + stack.swapaxes(1, 2)
     stack = stack / np.sqrt(energy(stack))[:, None, None]
 
-    def turn(tensors: Floats, vectors: Floats) -> Floats:
+    def turn(tensors: Array, vectors: Array) -> Array:
         return rotate(tensors, Rotation.from_rotvec(vectors * np.ones((len(stack), 1))).as_matrix())
 
-    def forbidden(tensors: Floats) -> Floats:
+    def forbidden(tensors: Array) -> Array:
         return np.asarray(tensors - layer.project(tensors))
 
     grid = Rotation.from_quat(np.random.default_rng(0).normal(size=(_GRID, 4))).as_rotvec()

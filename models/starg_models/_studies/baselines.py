@@ -9,10 +9,10 @@ from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from starg_models._voigt import Floats
+from starg._internal import Array
 
 
-def perceptron(X: Floats, y: Floats, seed: int, epochs: int) -> Any:
+def perceptron(X: Array, y: Array, seed: int, epochs: int) -> Any:
     """A fitted [64, 32] ReLU network on standardized inputs and targets, stopped early."""
     network = MLPRegressor(
         hidden_layer_sizes=(64, 32),
@@ -30,7 +30,7 @@ def perceptron(X: Floats, y: Floats, seed: int, epochs: int) -> Any:
     return fit_within_budget(model, X, y)
 
 
-def fit_within_budget(model: Any, X: Floats, y: Floats) -> Any:
+def fit_within_budget(model: Any, X: Array, y: Array) -> Any:
     """Fit a model whose number of epochs is part of the protocol, so that using them is no news."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)

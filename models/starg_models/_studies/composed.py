@@ -6,12 +6,12 @@ import numpy as np
 from sklearn.linear_model import RidgeCV
 
 from starg import StarG
+from starg._internal import Array
 from starg.groups import FiniteGroup, cyclic, direct_product, octahedral
-from starg_models._invariants import RIDGE_GRID
+from starg_models._estimators.invariants import RIDGE_GRID
 from starg_models._studies.baselines import perceptron
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Seeds, Table, curve
-from starg_models._voigt import Floats
 
 _METHODS = ("⋆ over O×Z4", "⋆ over O", "MLP")
 _PAPER = {
@@ -51,7 +51,7 @@ def run(context: Context) -> Report:
     return Report([Table("Test R² on a joint invariant", columns, rows)], draw)
 
 
-def _task(group: FiniteGroup, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+def _task(group: FiniteGroup, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
     """Signals (count, 3, 24, 4) of 8 to 12 labelled points, and a random readout of their power."""
     signals = []
     for size in rng.integers(8, 13, size=count):
@@ -64,7 +64,7 @@ def _task(group: FiniteGroup, rng: np.random.Generator, count: int) -> tuple[Flo
     return X, rng.uniform(0.5, 1.5, size=len(joint)) @ np.array([power[label] for label in joint])
 
 
-def _quadratic(group: FiniteGroup, X: Floats) -> Floats:
+def _quadratic(group: FiniteGroup, X: Array) -> Array:
     """Every quadratic invariant of the signals: the tubes of Xᴴ ⋆ X."""
     algebra, row = StarG(group), X.reshape(len(X), 1, -1, group.order)
     first, second = np.triu_indices(row.shape[2])

@@ -8,13 +8,13 @@ from scipy.linalg import expm
 from sklearn.neural_network import MLPRegressor
 
 from starg import StarG
+from starg._internal import Array
 from starg.groups import octahedral
 from starg_models._studies.baselines import fit_within_budget
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Table
-from starg_models._voigt import Floats
 
-Step = Callable[[Floats], Floats]  # on signals (n, 1, 24)
+Step = Callable[[Array], Array]  # on signals (n, 1, 24)
 
 _PAPER = {
     "Exact ⋆G step": "2.5e-16; 1.8e-14",
@@ -51,10 +51,10 @@ def run(context: Context) -> Report:
 
 
 def _steps(algebra: StarG, rng: np.random.Generator, context: Context) -> list[Step]:
-    def times(tube: Floats) -> Step:
+    def times(tube: Array) -> Step:
         return lambda x: np.asarray(algebra.matmul(x, tube))
 
-    def by_matrix(matrix: Floats) -> Step:
+    def by_matrix(matrix: Array) -> Step:
         return lambda x: x @ matrix
 
     tube = rng.normal(size=(1, 1, 24))
@@ -89,10 +89,10 @@ def _steps(algebra: StarG, rng: np.random.Generator, context: Context) -> list[S
     ]
 
 
-def _trace(algebra: StarG, step: Step, probes: Floats, depths: list[int]) -> Floats:
+def _trace(algebra: StarG, step: Step, probes: Array, depths: list[int]) -> Array:
     """At each depth, the mean of ‖f(g·x) − g·f(x)‖ / ‖f(x)‖, and the A2 share of a clean start."""
 
-    def orbit(x: Floats) -> Floats:
+    def orbit(x: Array) -> Array:
         return np.concatenate([algebra.translate(x, g) for g in range(24)])
 
     moved, allowed, trace = orbit(probes), probes - algebra.project(probes, "A2"), []

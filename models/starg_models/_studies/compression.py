@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from starg import StarG
+from starg._internal import Array
 from starg.groups import octahedral
 from starg.star import isotypic_projectors
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Table, bars
-from starg_models._voigt import Floats
 
 _RANKS = range(1, 7)
 _PAPER_ERROR = {3: "below 1e-6; 0.21", 6: "–; exact"}
@@ -32,7 +32,7 @@ def run(context: Context) -> Report:
     return Report([errors, shares], draw, panels=2)
 
 
-def _compression(tensors: Floats) -> Table:
+def _compression(tensors: Array) -> Table:
     """The data is (9 components, n crystals, 24 frames): a lateral slice is one crystal."""
     group = octahedral()
     algebra, turns = StarG(group), group.matrices
@@ -53,11 +53,11 @@ def _compression(tensors: Floats) -> Table:
     return Table(f"Relative error of {len(tensors)} compressed tensors", columns, rows)
 
 
-def _selection_rule(given: Floats, symmetric: Floats) -> Table:
+def _selection_rule(given: Array, symmetric: Array) -> Table:
     group = octahedral()
     projectors = isotypic_projectors(group, np.array([np.kron(r, r) for r in group.matrices]))
 
-    def share(tensors: Floats, label: str) -> Floats:
+    def share(tensors: Array, label: str) -> Array:
         flat = tensors.reshape(-1, 9)
         return np.asarray(np.sum((flat @ projectors[label]) ** 2, axis=1) / np.sum(flat**2, axis=1))
 

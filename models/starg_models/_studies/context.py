@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from starg_models._data import DE_JONG, download, load_records
+from starg_models._predictors.data import DE_JONG, download, load_records
 from starg_models.errors import DataError, DataUnavailable
 
 T = TypeVar("T")

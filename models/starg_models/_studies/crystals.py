@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from scipy.stats import spearmanr
 
 import starg
-from starg_models._crystal import StandardCrystal, each_structure, standardize
-from starg_models._data import ElasticData, elastic_data
-from starg_models._elastic import BoostedElastic, ElasticPredictor, RidgeElastic
+from starg._internal import Array
+from starg_models._predictors.crystal import StandardCrystal, each_structure, standardize
+from starg_models._predictors.data import ElasticData, elastic_data
+from starg_models._predictors.elastic import BoostedElastic, ElasticPredictor, RidgeElastic
+from starg_models._predictors.stacks import energy
 from starg_models._studies.context import Context
 from starg_models._studies.report import Seeds
-from starg_models._voigt import Floats, energy
 from starg_models.errors import DataError
 
 Indices = NDArray[np.intp]
@@ -28,13 +29,13 @@ SYMPREC = 0.1
 class Effect:
     """What the layer did to n predictions; each array has one value a prediction."""
 
-    leak_before: Floats  # forbidden fraction
-    leak_after: Floats
+    leak_before: Array  # forbidden fraction
+    leak_after: Array
     unstable_raw: NDArray[np.bool_]
     unstable_symmetrized: NDArray[np.bool_]
     unstable_repaired: NDArray[np.bool_]
-    error_before: Floats  # squared distance from the DFT tensor, GPa²
-    error_after: Floats
+    error_before: Array  # squared distance from the DFT tensor, GPa²
+    error_after: Array
     viable: NDArray[np.bool_]  # the DFT tensor is stable
 
     @property
@@ -61,10 +62,10 @@ class DeJong:
     def fit(self, model: ElasticPredictor, train: Indices) -> ElasticPredictor:
         return model.fit([self.crystals[i] for i in train], self.data.tensors[train])
 
-    def held_out(self, model: ElasticPredictor, train: Indices, test: Indices) -> Floats:
+    def held_out(self, model: ElasticPredictor, train: Indices, test: Indices) -> Array:
         return self.fit(model, train).predict([self.crystals[i] for i in test])
 
-    def effect(self, raw: Floats, at: Indices) -> Effect:
+    def effect(self, raw: Array, at: Indices) -> Effect:
         layer, true = self.layer[at], self.data.tensors[at]
         out = layer(raw)
         return Effect(
@@ -108,13 +109,13 @@ def over_seeds(effects: Sequence[Effect], figure: Callable[[Effect], Any]) -> Se
     return Seeds([figure(effect) for effect in effects])
 
 
-def leakage(layer: starg.PhysicalityLayer, stack: Floats) -> Floats:
+def leakage(layer: starg.PhysicalityLayer, stack: Array) -> Array:
     """The forbidden fraction (n,) of the symmetric part of each tensor."""
     symmetric = (stack + stack.swapaxes(1, 2)) / 2
     return energy(symmetric - layer.project(symmetric)) / energy(symmetric)
 
 
-def unstable(stack: Floats) -> NDArray[np.bool_]:
+def unstable(stack: Array) -> NDArray[np.bool_]:
     """Whether each tensor fails Born's criterion."""
     return np.asarray(np.linalg.eigvalsh(stack + stack.swapaxes(1, 2))[:, 0] <= 0)
 
@@ -128,7 +129,7 @@ def results(structures: Sequence[Any], tensors: Any, **options: Any) -> list[Any
     return found
 
 
-def anisotropy_types(structures: Sequence[Any], tensors: Floats) -> tuple[Floats, Floats]:
+def anisotropy_types(structures: Sequence[Any], tensors: Array) -> tuple[Array, Array]:
     """c₄ = l₄ / (l₂ + l₄) before and after the layer, rounded so that exact ties stay ties."""
     harmonics = [result.certificate.harmonics for result in results(structures, tensors)]
     before = np.array([(h.before["l2"], h.before["l4"]) for h in harmonics])
@@ -138,5 +139,5 @@ def anisotropy_types(structures: Sequence[Any], tensors: Floats) -> tuple[Floats
     )
 
 
-def spearman(a: Floats, b: Floats) -> float:
+def spearman(a: Array, b: Array) -> float:
     return float(spearmanr(a, b).statistic)

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from starg._internal import Array
 from starg.groups import octahedral
-from starg_models._crystal import as_cell
-from starg_models._descriptor import CrystalDescriptor, pool, site_moments, spectra
-from starg_models._elastic import booster
+from starg_models._predictors.crystal import as_cell
+from starg_models._predictors.descriptor import CrystalDescriptor, pool, site_moments, spectra
+from starg_models._predictors.elastic import booster
 from starg_models._studies import crystals
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Seeds, Table, curve
-from starg_models._voigt import Floats
 
 _METHODS = ("⋆G", "Blind", "Blind, augmented")
 _PAPER = {
@@ -38,7 +38,7 @@ def run(context: Context) -> Report:
     invariant, blind = (np.array(features) for features in zip(*framed, strict=True))
     inputs = dict(zip(_METHODS, [(invariant, 1), (blind, 1), (blind, 24)], strict=True))
 
-    def score(method: str, y: Floats, size: int, seed: int) -> float:
+    def score(method: str, y: Array, size: int, seed: int) -> float:
         (features, frames), rng = inputs[method], np.random.default_rng(seed)
         order = rng.permutation(len(y))
         train, test = order[:size], order[-round(0.3 * len(y)) :]
@@ -65,7 +65,7 @@ def run(context: Context) -> Report:
     return Report([Table("Spearman on turned test crystals", columns, rows)], draw, panels=2)
 
 
-def _in_every_frame(moments: Floats) -> tuple[Floats, Floats]:
+def _in_every_frame(moments: Array) -> tuple[Array, Array]:
     """The ⋆G and the blind features, (24, features) each, of a crystal in each turn of the cube."""
     invariant, blind = [], []
     for rotation in octahedral().matrices:

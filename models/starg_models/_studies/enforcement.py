@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import KFold
 
+from starg._internal import Array
+from starg_models._predictors.stacks import as_stack, energy
 from starg_models._studies import crystals
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Seeds, Table, bars
-from starg_models._voigt import Floats, as_stack, energy
 
 _MODELS = ("boosted", "ridge")
 _PAPER = {
@@ -62,7 +63,7 @@ def run(context: Context) -> Report:
     return Report([table, baseline, _leakage_of_the_data(known)], draw, panels=2)
 
 
-def _figures(known: crystals.DeJong, raw: Floats, true_type: Floats) -> list[Any]:
+def _figures(known: crystals.DeJong, raw: Array, true_type: Array) -> list[Any]:
     """In the order of `_PAPER`."""
     effect = known.effect(raw, np.arange(len(known)))
     variance = energy(known.data.tensors - known.data.tensors.mean(axis=0)).sum()

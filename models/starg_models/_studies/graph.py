@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from starg_models._graph import GraphElastic
+from starg_models._predictors.graph import GraphElastic
 from starg_models._studies import crystals
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Table, curve

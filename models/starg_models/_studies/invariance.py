@@ -7,13 +7,13 @@ import numpy as np
 from scipy.spatial.distance import pdist
 from sklearn.metrics import r2_score
 
+from starg._internal import Array
 from starg.groups import cyclic
-from starg_models._invariants import StarGRidge
-from starg_models._neural import NeuralStarG
+from starg_models._estimators.invariants import StarGRidge
+from starg_models._estimators.neural import NeuralStarG
 from starg_models._studies.baselines import perceptron
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Seeds, Table, bars
-from starg_models._voigt import Floats
 
 _ANGLES = 2 * np.pi * np.arange(12) / 12
 _PAPER = {
@@ -61,7 +61,7 @@ def _figures(context: Context, seed: int) -> list[tuple[float, float]]:
     every_frame = X.swapaxes(1, 2).reshape(-1, X.shape[1])
     augmented = perceptron(every_frame, y[:split].repeat(12), seed, min(epochs, 80))
     standard = perceptron(X[..., 0], y[:split], seed, epochs)
-    models: list[Callable[[Floats], Floats]] = [
+    models: list[Callable[[Array], Array]] = [
         StarGRidge(cyclic(12)).fit(X, y[:split]).predict,
         NeuralStarG(cyclic(12), epochs=epochs, random_state=seed).fit(X, y[:split]).predict,
         lambda x: pooled.predict(_pooled(x)),
@@ -72,7 +72,7 @@ def _figures(context: Context, seed: int) -> list[tuple[float, float]]:
     return [(r2_score(y[split:], p[0]), p.var(axis=0).mean()) for p in predictions]
 
 
-def _signal(positions: Floats, numbers: Floats) -> Floats:
+def _signal(positions: Array, numbers: Array) -> Array:
     """(14, 12): moments along a turning direction, then four rows that do not turn."""
     centred = positions - positions.mean(axis=0)
     along = centred[:, :2] @ np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -83,12 +83,12 @@ def _signal(positions: Floats, numbers: Floats) -> Floats:
     return np.vstack([turning, np.outer(fixed, np.ones(12))])
 
 
-def _turn(positions: Floats, angle: float) -> Floats:
+def _turn(positions: Array, angle: float) -> Array:
     c, s = np.cos(angle), np.sin(angle)
     return np.asarray(positions @ np.array([[c, s, 0], [-s, c, 0], [0, 0, 1]]))
 
 
-def _pooled(X: Floats) -> Floats:
+def _pooled(X: Array) -> Array:
     pooled = np.hstack([X.mean(axis=2), X.std(axis=2), X.min(axis=2), X.max(axis=2)])
     # Odd moments average to round-off, which standardizing would blow up into a feature.
     return np.where(np.abs(pooled) < 1e-9, 0.0, pooled)

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from starg import StarG
+from starg._internal import Array
 from starg.groups import FiniteGroup, cyclic, direct_product, symmetric
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Table
-from starg_models._voigt import Floats
 
 _K = 6
 _MODES = 3
@@ -60,7 +60,7 @@ def _laws(group: FiniteGroup, rng: np.random.Generator) -> list[list[Any]]:
     ]
 
 
-def _cumulative(group: FiniteGroup, tubes: Floats) -> Floats:
+def _cumulative(group: FiniteGroup, tubes: Array) -> Array:
     """The share of the energy of tubes (n, |G|) in their 1, 2, … largest Fourier coefficients."""
     blocks = StarG(group).fourier(tubes[:, None])
     energies = np.concatenate(

@@ -7,10 +7,10 @@ from scipy.linalg import expm, logm
 from scipy.special import mathieu_b
 
 from starg import StarG
+from starg._internal import Array
 from starg.groups import su2
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Table
-from starg_models._voigt import Floats
 
 PAULI = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _PAPER_RATIO = {2: "about 0.04", 6: "about 0.17"}
@@ -73,7 +73,7 @@ def _laws(rng: np.random.Generator) -> list[list[Any]]:
     ]
 
 
-def _wilson_loop() -> Floats:
+def _wilson_loop() -> Array:
     """⟨χⱼ| tr U |χₖ⟩, by a Haar quadrature that is exact for these products."""
     elements, weights = su2(_TOP_SPIN + 0.5).quadrature()
     characters = np.array([i.character(elements).real for i in su2(_TOP_SPIN).irreps.values()])

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from starg._internal import Array
 from starg.groups import cyclic, direct_product
-from starg_models._invariants import StarGRidge, irrep_scores
+from starg_models._estimators.invariants import StarGRidge, irrep_scores
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Seeds, Table, bars
-from starg_models._voigt import Floats
 
 # The target's weight on the squared structure factor at (angular, axial) frequencies.
 _TARGET = {(1, 1): 1.0, (2, 1): 1.0, (1, -1): 1.0, (1, 0): 0.5, (0, 1): 0.5}
@@ -47,7 +47,7 @@ def run(context: Context) -> Report:
     return Report([table], draw, panels=2)
 
 
-def _task(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+def _task(rng: np.random.Generator, count: int) -> tuple[Array, Array]:
     """Signals (count, 4, 6, 4) of 8 weighted atoms on a periodic cylinder, and their targets."""
     angle, height = rng.uniform(0, 2 * np.pi, size=(2, count, 8))
     weights = rng.uniform(0.5, 1.5, size=(count, 8))

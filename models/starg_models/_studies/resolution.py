@@ -6,10 +6,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 from sklearn.metrics import r2_score
 
+from starg._internal import Array
 from starg.groups import FiniteGroup, icosahedral, octahedral, so3
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Seeds, Table
-from starg_models._voigt import Floats
 
 _PAPER = {1: "1.000, 1.000", 2: "1.000, 1.000", 3: "1.000, 1.000", 4: "0.908, 1.000"}
 _DEGREES = range(1, 8)
@@ -50,7 +50,7 @@ def _score(group: FiniteGroup, degree: int, seed: int, context: Context) -> floa
     return float(r2_score(dense @ true, dense @ fitted))
 
 
-def _harmonics(turns: Floats, degree: int) -> Floats:
+def _harmonics(turns: Array, degree: int) -> Array:
     """Orthonormal real harmonics at the images of z: the middle columns of Wigner's matrices."""
     irreps = so3(degree).irreps.values()
     return np.hstack([np.sqrt(irrep.dim) * irrep(turns)[..., irrep.dim // 2] for irrep in irreps])

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import starg
+from starg._internal import Array
+from starg_models._predictors.stacks import energy
 from starg_models._studies import crystals
 from starg_models._studies.axes import least_leakage
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Table, bars
 from starg_models._studies.stability import SCREEN_COLUMNS, screen
-from starg_models._voigt import Floats, energy
 
 _MISFIT = 0.0025  # a DFT tensor with more forbidden energy is not in the axes it is said to be in
 _NOTICEABLE = 1e-6  # of a tensor's energy; single precision lies below it
@@ -32,8 +33,8 @@ _STAGES = {"raw": "Unstable raw", "repaired": "After repair"}
 
 class _Entry(NamedTuple):
     predictor: str
-    raw: Floats
-    true: Floats
+    raw: Array
+    true: Array
     admissible: bool  # the DFT tensor is invariant and stable
     result: Any
     set_apart: str | None

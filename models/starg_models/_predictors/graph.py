@@ -7,13 +7,17 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from starg._internal import Cell
-from starg_models._crystal import StandardCrystal
-from starg_models._elastic import ElasticPredictor
-from starg_models._environment import atomic_numbers, element_table, find_bonds, radial_basis
-from starg_models._training import seeded, train
-from starg_models._trees import Arrays
-from starg_models._voigt import Floats
+from starg._internal import Array, Cell
+from starg_models._estimators.training import seeded, train
+from starg_models._predictors.crystal import StandardCrystal
+from starg_models._predictors.elastic import ElasticPredictor
+from starg_models._predictors.environment import (
+    atomic_numbers,
+    element_table,
+    find_bonds,
+    radial_basis,
+)
+from starg_models._predictors.trees import Arrays
 
 _CUTOFF = 4.5
 _SHELLS = 10
@@ -45,7 +49,7 @@ class GraphElastic(ElasticPredictor):
         self.learning_rate = learning_rate
         self.random_state = random_state
 
-    def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
+    def _fit(self, crystals: list[StandardCrystal], constants: Array) -> None:
         graphs = [crystal.derive(_graph) for crystal in crystals]
         mean, scale = constants.mean(axis=0), np.sqrt(constants.var(axis=0).mean()) or 1.0
         targets = torch.tensor((constants - mean) / scale, dtype=torch.float32)
@@ -66,7 +70,7 @@ class GraphElastic(ElasticPredictor):
         weights = {name: value.numpy() for name, value in network.state_dict().items()}
         self._restore({**weights, "mean": mean, "scale": np.asarray(scale)})
 
-    def _predict(self, crystals: list[StandardCrystal]) -> Floats:
+    def _predict(self, crystals: list[StandardCrystal]) -> Array:
         with torch.no_grad():
             outputs = [self._network([crystal.derive(_graph)])[0].numpy() for crystal in crystals]
         return np.asarray(self.weights_["mean"] + self.weights_["scale"] * np.array(outputs))
@@ -88,10 +92,10 @@ class GraphElastic(ElasticPredictor):
 class _Graph:
     """A crystal with like sites merged, and the bonds between two kinds of site summed."""
 
-    elements: Floats  # (kinds, 22), standardized Magpie properties
-    shares: Floats  # (kinds,), the share of the cell's sites
+    elements: Array  # (kinds, 22), standardized Magpie properties
+    shares: Array  # (kinds,), the share of the cell's sites
     edges: NDArray[np.intp]  # (edges, 2), the centre and the neighbour
-    shells: Floats  # (edges, _SHELLS), neighbours a centre in each radial shell
+    shells: Array  # (edges, _SHELLS), neighbours a centre in each radial shell
 
 
 def _graph(cell: Cell) -> _Graph:

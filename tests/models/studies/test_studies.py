@@ -9,9 +9,9 @@ from typer.testing import CliRunner
 
 import starg
 from realdata import ROOT, data_path
+from starg_models._predictors.stacks import rotate
 from starg_models._studies import STUDIES
 from starg_models._studies.axes import least_leakage
-from starg_models._voigt import rotate
 from starg_models.cli import app
 
 

@@ -1,15 +1,16 @@
 """The physicality layer behind any regressor."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
 import starg
-from starg_models._crystal import listed
-from starg_models._voigt import Floats, as_stack, tensor_r2
+from starg._internal import Array
+from starg_models._predictors.crystal import listed
+from starg_models._predictors.stacks import as_stack, tensor_r2
 from starg_models.errors import DataError
 
 
@@ -25,7 +26,12 @@ class PhysicalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # t
     """
 
     def __init__(
-        self, regressor: Any, *, symprec: float = 0.01, floor: float = 0.001, repair: bool = True
+        self,
+        regressor: Any,
+        *,
+        symprec: float | Literal["auto"] = 0.01,
+        floor: float = 0.001,
+        repair: bool = True,
     ) -> None:
         self.regressor = regressor
         self.symprec = symprec
@@ -39,7 +45,7 @@ class PhysicalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # t
         self.regressor_ = regressor
         return self
 
-    def predict(self, X: Any, *, structures: Iterable[Any] | None = None) -> Floats:
+    def predict(self, X: Any, *, structures: Iterable[Any] | None = None) -> Array:
         """Physical Voigt tensors (n, 6, 6) in GPa. ``structures`` defaults to ``X``."""
         check_is_fitted(self, "regressor_")
         X = list(X) if isinstance(X, Iterator) else X
@@ -52,7 +58,7 @@ class PhysicalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # t
         layer = starg.PhysicalityLayer.from_structures(
             cells, symprec=self.symprec, floor=self.floor, repair=self.repair
         )
-        corrected: Floats = layer(raw)
+        corrected: Array = layer(raw)
         return corrected
 
     def score(self, X: Any, y: ArrayLike, *, structures: Iterable[Any] | None = None) -> float:

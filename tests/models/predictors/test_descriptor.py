@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 from starg.errors import InvalidStructure
 from starg.groups import octahedral
 from starg_models import CrystalDescriptor
-from starg_models._descriptor import spectra
+from starg_models._predictors.descriptor import spectra
 from starg_models.errors import DataError
 
 

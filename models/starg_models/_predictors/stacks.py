@@ -1,21 +1,18 @@
-"""Stacks of Voigt stiffness matrices: checks, packing, rotation and the tensor's own norm."""
-
-from typing import Any
+"""Stacks of Voigt stiffness matrices: checks, packing, and the layer's rotation and norm."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from starg._internal import ELASTIC, Array, standard_convention
+from starg._internal import energy as kelvin_energy
+from starg._internal import rotate as rotate_kelvin
 from starg_models.errors import DataError
 
-Floats = NDArray[np.floating[Any]]
-
 _ROWS, _COLUMNS = np.triu_indices(6)
-_VOIGT_INDEX = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2]])
-_FIRST, _SECOND = np.array([[0, 1, 2, 1, 0, 0], [0, 1, 2, 2, 2, 1]])
-_KELVIN = np.sqrt(np.outer([1, 1, 1, 2, 2, 2], [1, 1, 1, 2, 2, 2]))
+_VOIGT = standard_convention(ELASTIC)
 
 
-def as_stack(tensors: ArrayLike, count: int, what: str = "y") -> Floats:
+def as_stack(tensors: ArrayLike, count: int, what: str = "y") -> Array:
     """(count, 6, 6) from (count, 6, 6), (count, 36) or upper triangles by rows, (count, 21).
 
     A matrix with one triangle all zero is filled from the other, as `starg.enforce` fills it.
@@ -38,31 +35,28 @@ def as_stack(tensors: ArrayLike, count: int, what: str = "y") -> Floats:
     return np.where(full, stack, stack + (lower + upper).swapaxes(1, 2))
 
 
-def pack(stack: Floats) -> Floats:
+def pack(stack: Array) -> Array:
     """The upper triangles (n, 21) of the symmetric parts of (n, 6, 6) matrices."""
     return (stack[:, _ROWS, _COLUMNS] + stack[:, _COLUMNS, _ROWS]) / 2
 
 
-def unpack(triangles: Floats) -> Floats:
+def unpack(triangles: Array) -> Array:
     """The symmetric matrices (n, 6, 6) with these upper triangles (n, 21)."""
     stack = np.empty((len(triangles), 6, 6))
     stack[:, _ROWS, _COLUMNS] = stack[:, _COLUMNS, _ROWS] = triangles
     return stack
 
 
-def rotate(stack: Floats, rotations: Floats) -> Floats:
+def rotate(stack: Array, rotations: Array) -> Array:
     """The tensors (n, 6, 6) in the axes where a vector v has components ``rotations[i] @ v``."""
-    full = stack[:, _VOIGT_INDEX[:, :, None, None], _VOIGT_INDEX]
-    for _ in range(4):
-        full = np.einsum("nia,nabcd->nbcdi", rotations, full)
-    return full[:, _FIRST[:, None], _SECOND[:, None], _FIRST, _SECOND]
+    return np.asarray(_VOIGT.from_kelvin(rotate_kelvin(_VOIGT.to_kelvin(stack), rotations)))
 
 
-def energy(stack: Floats) -> Floats:
+def energy(stack: Array) -> Array:
     """The squared norm (n,) of each tensor, in GPa²: the Frobenius norm of its Kelvin form."""
-    return np.asarray(((stack * _KELVIN) ** 2).sum(axis=(1, 2)))
+    return np.asarray(kelvin_energy(_VOIGT.to_kelvin(stack)))
 
 
-def tensor_r2(true: Floats, predicted: Floats) -> float:
+def tensor_r2(true: Array, predicted: Array) -> float:
     """The coefficient of determination of (n, 6, 6) tensors, in their own norm."""
     return float(1 - energy(predicted - true).sum() / energy(true - true.mean(axis=0)).sum())

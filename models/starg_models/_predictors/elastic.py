@@ -13,18 +13,18 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
-from starg._internal import Cell
-from starg_models._crystal import StandardCrystal, each_structure, standardize
-from starg_models._descriptor import CrystalDescriptor
-from starg_models._environment import (
+from starg._internal import Array, Cell
+from starg_models._estimators.invariants import RIDGE_GRID
+from starg_models._predictors.crystal import StandardCrystal, each_structure, standardize
+from starg_models._predictors.descriptor import CrystalDescriptor
+from starg_models._predictors.environment import (
     atomic_numbers,
     composition_features,
     composition_labels,
     symbol,
 )
-from starg_models._invariants import RIDGE_GRID
-from starg_models._trees import Arrays, check_trees, export_trees, predict_trees
-from starg_models._voigt import Floats, as_stack, pack, rotate, tensor_r2, unpack
+from starg_models._predictors.stacks import as_stack, pack, rotate, tensor_r2, unpack
+from starg_models._predictors.trees import Arrays, check_trees, export_trees, predict_trees
 from starg_models.errors import DataError
 
 
@@ -42,7 +42,7 @@ class ElasticPredictor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.crystal_systems_ = sorted({crystal.crystal_system for crystal in crystals})
         return self
 
-    def predict(self, X: Iterable[Any]) -> Floats:
+    def predict(self, X: Iterable[Any]) -> Array:
         """Voigt tensors (n, 6, 6) in GPa, each in the axes of its structure, before the layer."""
         check_is_fitted(self, "elements_")
         crystals = each_structure(X, standardize)
@@ -63,10 +63,10 @@ class ElasticPredictor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             notes.append(f"no training structure is {crystal.crystal_system}")
         return notes
 
-    def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
+    def _fit(self, crystals: list[StandardCrystal], constants: Array) -> None:
         raise NotImplementedError
 
-    def _predict(self, crystals: list[StandardCrystal]) -> Floats:
+    def _predict(self, crystals: list[StandardCrystal]) -> Array:
         raise NotImplementedError
 
 
@@ -80,13 +80,13 @@ class ElasticRegressor(ElasticPredictor):
     def __init__(self, regressor: Any) -> None:
         self.regressor = regressor
 
-    def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
+    def _fit(self, crystals: list[StandardCrystal], constants: Array) -> None:
         regressor = clone(self.regressor)
         if not get_tags(regressor).target_tags.multi_output:
             regressor = MultiOutputRegressor(regressor)
         self.regressor_ = regressor.fit(features(crystals), constants)
 
-    def _predict(self, crystals: list[StandardCrystal]) -> Floats:
+    def _predict(self, crystals: list[StandardCrystal]) -> Array:
         return np.asarray(self.regressor_.predict(features(crystals)), dtype=float)
 
 
@@ -101,7 +101,7 @@ class RidgeElastic(ElasticPredictor):
     def __init__(self, *, alphas: tuple[float, ...] = RIDGE_GRID) -> None:
         self.alphas = alphas
 
-    def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
+    def _fit(self, crystals: list[StandardCrystal], constants: Array) -> None:
         table, scaler = features(crystals), StandardScaler()
         scaled = scaler.fit_transform(table)
         ridge = RidgeCV(alphas=np.array(self.alphas, ndmin=1)).fit(scaled, constants)
@@ -111,7 +111,7 @@ class RidgeElastic(ElasticPredictor):
         bounds = np.array([2 * low - high, 2 * high - low])
         self._restore({"coefficients": coefficients, "intercept": intercept, "bounds": bounds})
 
-    def _predict(self, crystals: list[StandardCrystal]) -> Floats:
+    def _predict(self, crystals: list[StandardCrystal]) -> Array:
         table = np.clip(features(crystals), *self.weights_["bounds"])
         linear = table @ self.weights_["coefficients"].T
         return np.asarray(linear + self.weights_["intercept"])
@@ -145,12 +145,12 @@ class BoostedElastic(ElasticPredictor):
         self.min_samples_leaf = min_samples_leaf
         self.random_state = random_state
 
-    def _fit(self, crystals: list[StandardCrystal], constants: Floats) -> None:
+    def _fit(self, crystals: list[StandardCrystal], constants: Array) -> None:
         table = features(crystals)
         boosters = [booster(**self.get_params()).fit(table, column) for column in constants.T]
         self.weights_: Arrays = export_trees(boosters)
 
-    def _predict(self, crystals: list[StandardCrystal]) -> Floats:
+    def _predict(self, crystals: list[StandardCrystal]) -> Array:
         return predict_trees(self.weights_, features(crystals))
 
     def _restore(self, weights: Arrays) -> None:
@@ -165,7 +165,7 @@ def booster(**parameters: Any) -> Any:
     )
 
 
-def features(crystals: list[StandardCrystal]) -> Floats:
+def features(crystals: list[StandardCrystal]) -> Array:
     """The table (n, 228) that the tabular predictors learn from."""
     return np.array([crystal.derive(_features) for crystal in crystals])
 
@@ -175,7 +175,7 @@ def feature_names() -> list[str]:
     return [*CrystalDescriptor().get_feature_names_out(), *composition_labels()]
 
 
-def _features(cell: Cell) -> Floats:
+def _features(cell: Cell) -> Array:
     composition = composition_features(atomic_numbers(cell)).round(6)
     return np.concatenate([CrystalDescriptor().transform([cell])[0], composition])
 

@@ -10,7 +10,7 @@ from starg_models import PhysicalRegressor, RidgeElastic, load_model, save_model
 from starg_models.errors import InvalidModel
 
 # Written by the first release. Never regenerate them: users hold files like these.
-FORMAT_1 = Path(__file__).parent / "format1"
+FORMAT_1 = Path(__file__).parents[1] / "format1"
 
 
 def altered(source, target, header=None, **arrays):
@@ -86,7 +86,7 @@ def test_a_missing_cut_or_oversized_file_is_refused(tmp_path, monkeypatch):
     (tmp_path / "model").write_bytes((FORMAT_1 / "ridge.npz").read_bytes()[:-200])
     with pytest.raises(InvalidModel, match="not a NumPy archive"):
         load_model(tmp_path / "model")
-    monkeypatch.setattr("starg_models._saving._MAX_BYTES", 1000)
+    monkeypatch.setattr("starg_models._predictors.saving._MAX_BYTES", 1000)
     with pytest.raises(InvalidModel, match="unpacks to more than"):
         load_model(FORMAT_1 / "ridge.npz")
 
@@ -98,3 +98,23 @@ def test_a_failed_save_leaves_the_old_file(ridge, tmp_path):
     with pytest.raises(NotFittedError):
         save_model(RidgeElastic(), path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("_data", "ElasticData"),
+        ("_descriptor", "CrystalDescriptor"),
+        ("_elastic", "RidgeElastic BoostedElastic ElasticRegressor"),
+        ("_invariants", "StarGRidge InvariantFeatures irrep_scores"),
+        ("_physical", "PhysicalRegressor"),
+        ("_graph", "GraphElastic _Network"),
+        ("_neural", "NeuralStarG _Network"),
+    ],
+)
+def test_the_names_in_released_pickles_open(module, names):
+    if "_Network" in names:
+        pytest.importorskip("torch")
+    for name in names.split():
+        found = pickle.loads(f"cstarg_models.{module}\n{name}\n.".encode())
+        assert (found.__name__, found.__module__.rpartition(".")[2]) == (name, module[1:])

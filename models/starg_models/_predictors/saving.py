@@ -11,9 +11,9 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 import starg_models
-from starg_models._elastic import ElasticPredictor, feature_names
 from starg_models._files import replacing
-from starg_models._trees import Arrays
+from starg_models._predictors.elastic import ElasticPredictor, feature_names
+from starg_models._predictors.trees import Arrays
 from starg_models.errors import InvalidModel
 
 # A change to the features, the standard axes or a network's layout needs a new format.

@@ -11,10 +11,10 @@ from sklearn.utils.validation import check_is_fitted
 from torch import Tensor, nn
 
 from starg import StarG
+from starg._internal import Array
 from starg.groups import FiniteGroup
-from starg_models._signals import read_signals
-from starg_models._training import seeded, train
-from starg_models._voigt import Floats
+from starg_models._estimators.signals import read_signals
+from starg_models._estimators.training import seeded, train
 
 
 class NeuralStarG(RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -69,14 +69,14 @@ class NeuralStarG(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.network_ = network.double()
         return self
 
-    def predict(self, X: ArrayLike) -> Floats:
+    def predict(self, X: ArrayLike) -> Array:
         """Targets (n,), in the units of the training targets."""
         check_is_fitted(self, "network_")
         with torch.no_grad():
             output = self.network_(self._inputs(read_signals(self, X)[0]))
         return np.asarray(self.mean_ + self.scale_ * output.numpy())
 
-    def _inputs(self, signals: Floats) -> Tensor:
+    def _inputs(self, signals: Array) -> Tensor:
         return torch.tensor((signals - self.row_mean_) / self.row_scale_)
 
 

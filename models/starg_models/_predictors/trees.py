@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from starg_models._voigt import Floats
+from starg._internal import Array
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -31,7 +31,7 @@ def export_trees(boosters: Sequence[Any]) -> Arrays:
     }
 
 
-def predict_trees(trees: Mapping[str, NDArray[Any]], features: Floats) -> Floats:
+def predict_trees(trees: Mapping[str, NDArray[Any]], features: Array) -> Array:
     """The outputs (n, outputs). ``value`` is a leaf's output, and a split's threshold."""
     children, feature, value = trees["children"], trees["feature"], trees["value"]
     outputs = np.empty((len(features), len(trees["baseline"])))

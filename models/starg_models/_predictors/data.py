@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 import starg
-from starg._internal import Cell, read_structure
+from starg._internal import Array, Cell, read_structure
 from starg.errors import RecordError
-from starg_models._crystal import plain
 from starg_models._extras import require
 from starg_models._files import read_records
-from starg_models._voigt import Floats, as_stack
+from starg_models._predictors.crystal import plain
+from starg_models._predictors.stacks import as_stack
 from starg_models.errors import DataError, DataUnavailable
 
 DE_JONG = "elastic_tensor_2015"
@@ -36,7 +36,7 @@ class ElasticData:
 
     ids: list[str]
     structures: list[dict[str, Any]]
-    tensors: Floats
+    tensors: Array
 
     def __repr__(self) -> str:
         return f"<ElasticData of {len(self.ids)} crystals>"
@@ -88,7 +88,7 @@ def read_record_structure(record: dict[str, Any], cif_axes: str = "pymatgen") ->
     return read_structure(record["structure"], cif_axes=record.get("cif_axes") or cif_axes)
 
 
-def _tensor(record: dict[str, Any]) -> Floats:
+def _tensor(record: dict[str, Any]) -> Array:
     for option, expected in CONVENTIONS.items():
         if record.get(option, expected) != expected:
             raise DataError(f"training needs {option} {expected!r}, not {record[option]!r}")

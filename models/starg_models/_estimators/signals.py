@@ -7,14 +7,14 @@ from sklearn.base import is_regressor
 from sklearn.utils import get_tags
 from sklearn.utils.validation import validate_data
 
+from starg._internal import Array
 from starg.groups import FiniteGroup
-from starg_models._voigt import Floats
 from starg_models.errors import DataError
 
 
 def read_signals(
     estimator: Any, X: Any, y: Any = None, *, training: bool = False
-) -> tuple[Floats, Any]:
+) -> tuple[Array, Any]:
     """Finite real signals (n, rows, |G|) on ``estimator.group``, and a regressor's targets.
 
     ``X`` may also have its tubes unfolded to ``group.shape``, or be a table (n, rows·|G|) that

@@ -7,10 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 import starg
-from starg._internal import Cell, as_source, file_contents, holds_many, read_structure
+from starg._internal import Array, Cell, as_source, file_contents, holds_many, read_structure
 from starg.errors import InvalidStructure, RecordError
-from starg_models._environment import atomic_numbers, find_bonds, symbol
-from starg_models._voigt import Floats
+from starg_models._predictors.environment import atomic_numbers, find_bonds, symbol
 from starg_models.errors import DataError
 
 T = TypeVar("T")
@@ -28,7 +27,7 @@ class StandardCrystal:
     """``cell`` is in standard axes; ``rotation`` takes vectors there from the axes as given."""
 
     cell: Cell
-    rotation: Floats
+    rotation: Array
     crystal_system: str
     _derived: dict[Callable[[Cell], Any], Any] = field(default_factory=dict, repr=False)
 
@@ -72,7 +71,7 @@ def standardize(structure: Any) -> StandardCrystal:
     return StandardCrystal(turned, rotation, result.symmetry.crystal_system)
 
 
-def _half_turn(cell: Cell, rotation: Floats) -> Floats:
+def _half_turn(cell: Cell, rotation: Array) -> Array:
     """Settle the half turns about x, y and z that the IEEE rules leave open.
 
     They flip the signs of constants such as a trigonal crystal's C14, so the choice has to follow

@@ -4,17 +4,17 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from starg._internal import read_file
+from starg._internal import OPTION_NAMES, read_file
 from starg.errors import StargError
-from starg_models._crystal import plain, standardize
-from starg_models._data import CONVENTIONS, read_record_structure
-from starg_models._elastic import ElasticPredictor
 from starg_models._files import holds_records, read_records
-from starg_models._saving import kind_of
+from starg_models._predictors.crystal import plain, standardize
+from starg_models._predictors.data import CONVENTIONS, read_record_structure
+from starg_models._predictors.elastic import ElasticPredictor
+from starg_models._predictors.saving import kind_of
 from starg_models.errors import DataError
 
-# Options that describe an input's old tensor (units, frame, …) must not reach the new one.
-_KEPT_OPTIONS = ("symprec", "finder", "magnetic", "repair", "floor", "detail", "strict")
+# Options that describe the input's own tensor or axes must not reach the predicted one.
+KEPT_OPTIONS = OPTION_NAMES - {*CONVENTIONS, "cif_axes", "point_group"}
 
 
 def read_inputs(paths: Iterable[Path]) -> Iterator[tuple[str, dict[str, Any] | StargError]]:
@@ -39,13 +39,16 @@ def predict_record(model: ElasticPredictor, given: dict[str, Any], cif_axes: str
     if not isinstance(metadata, dict) or "predictor" in metadata:
         metadata = {} if metadata is None else {"given": metadata}
     predictor = {"kind": kind_of(model), "cautions": model.cautions(crystal)}
+    kept = {name: value for name, value in given.items() if name in KEPT_OPTIONS}
+    if not isinstance(kept.get("properties", False), bool):  # the user's own data, and no option
+        del kept["properties"]
     return {
         "id": given["id"],
         "structure": plain(cell),
         "tensor": model.predict([crystal])[0].tolist(),
         **CONVENTIONS,  # stated, so that a batch's defaults cannot give the tensor another meaning
         "metadata": {**metadata, "predictor": predictor},
-        **{option: given[option] for option in _KEPT_OPTIONS if option in given},
+        **kept,
     }
 
 

@@ -8,12 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
 
-from starg._internal import Cell
+from starg._internal import Array, Cell
 from starg.groups import octahedral
-from starg_models._crystal import as_cell, each_structure
-from starg_models._environment import atomic_numbers, element_table, find_bonds, radial_basis
-from starg_models._invariants import irrep_power
-from starg_models._voigt import Floats
+from starg_models._estimators.invariants import irrep_power
+from starg_models._predictors.crystal import as_cell, each_structure
+from starg_models._predictors.environment import (
+    atomic_numbers,
+    element_table,
+    find_bonds,
+    radial_basis,
+)
 from starg_models.errors import DataError
 
 _WEIGHTS = ("count", "Z", "electronegativity")
@@ -44,11 +48,11 @@ class CrystalDescriptor(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         self._check()
         return self
 
-    def transform(self, X: Iterable[Any]) -> Floats:
+    def transform(self, X: Iterable[Any]) -> Array:
         """The features (n, 24·n_shells) of structures in any form that `starg.enforce` takes."""
         return np.array(each_structure(X, lambda s: pool(np.sqrt(self.site_spectra(s)))))
 
-    def site_spectra(self, structure: Any) -> Floats:
+    def site_spectra(self, structure: Any) -> Array:
         """The power (sites, 3·n_shells, 4) of each site and moment in A1, E, T1 and T2."""
         self._check()
         moments = site_moments(as_cell(structure), self.cutoff, self.n_shells)
@@ -77,7 +81,7 @@ class CrystalDescriptor(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return tags
 
 
-def site_moments(cell: Cell, cutoff: float, n_shells: int) -> Floats:
+def site_moments(cell: Cell, cutoff: float, n_shells: int) -> Array:
     """(sites, 3·n_shells, 13): the radial moment, the dipole (3), the traceless quadrupole (9)."""
     numbers, bonds = atomic_numbers(cell), find_bonds(cell, cutoff)
     electronegativity = element_table("Electronegativity")[numbers - 1, 0]
@@ -89,14 +93,14 @@ def site_moments(cell: Cell, cutoff: float, n_shells: int) -> Floats:
     return moments
 
 
-def spectra(moments: Floats) -> Floats:
+def spectra(moments: Array) -> Array:
     """The power (..., 4) in A1, E, T1 and T2 of moments (..., 13) read in the 24 frames."""
     group = octahedral()
     power = irrep_power(group, moments @ _monomials(group.matrices @ _PROBE).T)
     return np.stack([power[label] for label in _IRREPS], axis=-1)
 
 
-def pool(values: Floats) -> Floats:
+def pool(values: Array) -> Array:
     """The mean and the standard deviation over the first axis, the sites, as one vector.
 
     Values that symmetry forces to zero come out as relaxation noise or round-off. They are set to
@@ -106,6 +110,6 @@ def pool(values: Floats) -> Floats:
     return np.where(np.abs(pooled) < 1e-3, 0.0, pooled.round(6))
 
 
-def _monomials(directions: Floats) -> Floats:
+def _monomials(directions: Array) -> Array:
     outer = directions[:, :, None] * directions[:, None] - np.eye(3) / 3
     return np.hstack([np.ones((len(directions), 1)), directions, outer.reshape(-1, 9)])

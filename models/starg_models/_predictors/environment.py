@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from pymatgen.core import Composition, Element
 from pymatgen.optimization.neighbors import find_points_in_spheres
 
-from starg._internal import Cell
+from starg._internal import Array, Cell
 from starg.errors import InvalidStructure
-from starg_models._voigt import Floats
 
 HEAVIEST = 103
 _LEAST_VOLUME = 1.0  # Å³ a site; diamond has 5.7
@@ -26,8 +25,8 @@ class Bonds:
 
     centres: NDArray[np.intp]
     neighbours: NDArray[np.intp]
-    lengths: Floats
-    directions: Floats
+    lengths: Array
+    directions: Array
 
 
 def find_bonds(cell: Cell, cutoff: float) -> Bonds:
@@ -48,7 +47,7 @@ def find_bonds(cell: Cell, cutoff: float) -> Bonds:
     return Bonds(centres, neighbours, lengths, vectors / lengths[:, None])
 
 
-def radial_basis(lengths: Floats, cutoff: float, count: int) -> Floats:
+def radial_basis(lengths: Array, cutoff: float, count: int) -> Array:
     """(bonds, count) Gaussian shells from 0.3 of the cutoff outwards, fading to zero at it."""
     width = 0.7 * cutoff / count
     centres = 0.3 * cutoff + width * (np.arange(count) + 0.5)
@@ -82,7 +81,7 @@ def _magpie() -> Any:
 
 
 @cache
-def element_table(*properties: str) -> Floats:
+def element_table(*properties: str) -> Array:
     """Magpie's properties, all 22 by default, as (HEAVIEST, properties); row Z − 1 is element Z."""
     source = _magpie().data_source
     elements = [Element.from_Z(number) for number in range(1, HEAVIEST + 1)]
@@ -90,7 +89,7 @@ def element_table(*properties: str) -> Floats:
     return np.array([[source.get_elemental_property(e, name) for name in names] for e in elements])
 
 
-def composition_features(numbers: NDArray[np.intp]) -> Floats:
+def composition_features(numbers: NDArray[np.intp]) -> Array:
     """matminer's 132 Magpie statistics of a composition."""
     counts = Counter(sorted(numbers.tolist()))
     fractions = {symbol(number): count / len(numbers) for number, count in counts.items()}

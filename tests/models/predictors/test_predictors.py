@@ -12,8 +12,8 @@ from sklearn.svm import SVR
 import starg
 from realdata import dataset
 from starg_models import ElasticRegressor, PhysicalRegressor, RidgeElastic
-from starg_models._elastic import booster
-from starg_models._trees import export_trees, predict_trees
+from starg_models._predictors.elastic import booster
+from starg_models._predictors.trees import export_trees, predict_trees
 from starg_models.errors import DataError
 
 TURNS = Rotation.from_quat(np.random.default_rng(0).normal(size=(10, 4))).as_matrix()

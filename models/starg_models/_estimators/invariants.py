@@ -18,9 +18,9 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import check_is_fitted
 
 from starg import StarG
+from starg._internal import Array
 from starg.groups import FiniteGroup
-from starg_models._signals import read_signals
-from starg_models._voigt import Floats
+from starg_models._estimators.signals import read_signals
 from starg_models.errors import DataError
 
 RIDGE_GRID = (1e-3, 1e-2, 1e-1, 1.0, 1e1, 1e2, 1e3)
@@ -54,13 +54,13 @@ class InvariantFeatures(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseE
         self._n_features_out = int(self.kept_.sum())
         return self
 
-    def transform(self, X: ArrayLike) -> Floats:
+    def transform(self, X: ArrayLike) -> Array:
         """The features (n, f) of signals (n, rows, |G|)."""
         check_is_fitted(self, "scaler_")
         table = self._table(read_signals(self, X)[0])
         return np.asarray(self.scaler_.transform(table[:, self.kept_]))
 
-    def _table(self, signals: Floats) -> Floats:
+    def _table(self, signals: Array) -> Array:
         signals = signals / self.unit_
         count, rows, order = signals.shape
         power = np.stack(list(irrep_power(self.group, signals).values()), axis=-1)
@@ -97,7 +97,7 @@ class StarGRidge(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         )
         return self
 
-    def predict(self, X: ArrayLike) -> Floats:
+    def predict(self, X: ArrayLike) -> Array:
         """Targets (n,) or (n, k), in the units of the training targets."""
         check_is_fitted(self, "ridge_")
         return np.asarray(self.ridge_.predict(self.features_.transform(read_signals(self, X)[0])))
@@ -125,16 +125,16 @@ def irrep_scores(
     }
 
 
-def irrep_power(group: FiniteGroup, tubes: Floats) -> dict[str, Floats]:
+def irrep_power(group: FiniteGroup, tubes: Array) -> dict[str, Array]:
     """By real irrep, the power (...) of each real tube (..., |G|)."""
-    merged: dict[str, Floats] = {}
+    merged: dict[str, Array] = {}
     for label, power in StarG(group).power(tubes[..., None, None, :]).items():
         real_label = group.irreps[label].real_label
         merged[real_label] = merged.get(real_label, 0) + power
     return merged
 
 
-def _spectral_statistics(signals: Floats) -> Floats:
+def _spectral_statistics(signals: Array) -> Array:
     values = np.linalg.svd(signals, compute_uv=False)
     # A singular value that is round-off would make the condition number noise, and not invariant.
     values = np.maximum(values, 1e-6 * values[:, :1] + np.finfo(float).tiny)

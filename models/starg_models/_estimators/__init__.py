@@ -1,0 +1,1 @@
+"""Estimators on signals over a finite group. They know no crystal."""

@@ -1,0 +1,1 @@
+"""Elastic-tensor predictors for crystals, with their features, data and saved form."""
