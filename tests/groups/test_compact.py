@@ -15,7 +15,9 @@ def _random(group, seed=0):
     return group.element(*np.random.default_rng(seed).uniform(0, 4 * np.pi, size=(3, 6)))
 
 
-@pytest.mark.parametrize("twice", range(7))
+@pytest.mark.parametrize(
+    "twice", [t if t < 3 else pytest.param(t, marks=pytest.mark.slow) for t in range(7)]
+)
 def test_wigner_matrices_equal_sympys(twice):
     j, angles = Rational(twice, 2), (Rational(7, 10), Rational(19, 10), Rational(-23, 5))
     ms = [j - i for i in range(twice + 1)]

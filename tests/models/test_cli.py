@@ -76,6 +76,7 @@ def test_predicted_records_go_straight_into_enforce(model, ridge, structures, tm
         assert result.metadata["predictor"] == {"kind": "ridge", "cautions": []}
 
 
+@pytest.mark.slow
 def test_predicted_records_go_straight_into_starg_batch(model, structures, tmp_path):
     given, raw, out = (tmp_path / f"{name}.ndjson" for name in ("given", "raw", "out"))
     run("predict", model, write_lines(given, structures[45:50]), "-o", raw)
@@ -132,7 +133,12 @@ def test_a_bad_structure_costs_only_itself(model, structures, tmp_path):
     assert done.exit_code == 1
     ids = [record["id"] for record in read_lines((tmp_path / "out.ndjson").read_text())]
     assert ids == [f"{given}:{index}" for index in (0, 2, 4)]
-    for line in (f"{given}:1: ", f"{given}:3: not JSON", "absent.cif: ", "3 predicted, 3 failed"):
+    for line in (
+        f"{given}:1: ",
+        f"{given}:3: line 4: not valid JSON",
+        "absent.cif: ",
+        "3 predicted, 3 failed",
+    ):
         assert line in done.stderr
 
 
@@ -154,6 +160,7 @@ def test_no_file_is_lost(model, structures, tmp_path):
         ("torch", ["train", "m", "--kind", "graph"], "models,torch"),
     ],
 )
+@pytest.mark.slow
 def test_a_missing_extra_gives_the_command_to_install_it(absent, arguments, extra, tmp_path):
     program = f"""
 import sys

@@ -30,6 +30,7 @@ def made(name, *arguments, **parameters):
         ("NeuralStarG", {"hidden": (16,), "epochs": 10, "learning_rate": 0.03}),
     ],
 )
+@pytest.mark.slow
 def test_estimators_on_signals_pass_every_check(name, parameters):
     """The checks make tables of any width, which only the trivial group takes."""
     results = estimator_checks.check_estimator(made(name, cyclic(1), **parameters), on_skip=None)
@@ -63,6 +64,7 @@ def test_estimators_on_structures_pass_the_checks_that_need_no_table(arguments):
         check(arguments[0], made(*arguments))
 
 
+@pytest.mark.slow
 def test_a_clone_is_unfitted_and_fits_to_the_same_model(predictor, structures, tensors):
     copy = clone(predictor)
     with pytest.raises(NotFittedError):
@@ -84,6 +86,7 @@ def test_a_prediction_does_not_depend_on_its_batch(predictor, structures):
     np.testing.assert_allclose(predictor.predict(structures[2:3])[0], together[2], atol=1e-9)
 
 
+@pytest.mark.slow
 def test_a_grid_search_reaches_through_the_wrapper(structures, tensors):
     model = models.PhysicalRegressor(models.RidgeElastic())
     search = GridSearchCV(model, {"regressor__alphas": [(1e9,), (1.0,)]}, cv=2)

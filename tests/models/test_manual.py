@@ -12,6 +12,7 @@ PAGE = (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
 ON_CRYSTALS, ON_A_GROUP = re.findall(r"```python\n(.*?)```", PAGE, re.S)
 
 
+@pytest.mark.slow
 def test_the_predictor_example_runs(structures, tensors, tmp_path, monkeypatch):
     pairs = zip(structures, tensors.tolist(), strict=True)
     records = [{"structure": s, "elastic_tensor_original": t} for s, t in pairs]

@@ -78,6 +78,7 @@ def test_numpy_keeps_single_precision(name, dtype):
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("dtype", ["float64", "complex64"])
+@pytest.mark.slow
 def test_results_stay_on_a_simulated_device(name, dtype):
     _check(name, dtype, lambda x: strict.asarray(x, device=strict.Device("device1")), _from_strict)
 

@@ -26,6 +26,7 @@ def _cartesian(group, lattice):
 
 
 @pytest.mark.parametrize("cells", [2, 3, 4])
+@pytest.mark.slow
 def test_all_230_groups_agree_with_brute_force(cells):
     for number in range(1, 231):
         alg = StarG(space_group(number, cells=cells))

@@ -119,7 +119,7 @@ def load_records(path: Path) -> list[dict[str, Any]]:
     for index, record in enumerate(records):
         if not isinstance(record, dict):
             fault = record if isinstance(record, RecordError) else "not a JSON object"
-            raise DataError(f"{path}: record {index} is {fault}")
+            raise DataError(f"{path}: record {index}: {fault}")
     return records
 
 

@@ -1,7 +1,7 @@
 """The physicality layer behind any regressor."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
@@ -26,12 +26,7 @@ class PhysicalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # t
     """
 
     def __init__(
-        self,
-        regressor: Any,
-        *,
-        symprec: float | Literal["auto"] = 0.01,
-        floor: float = 0.001,
-        repair: bool = True,
+        self, regressor: Any, *, symprec: float = 0.01, floor: float = 0.001, repair: bool = True
     ) -> None:
         self.regressor = regressor
         self.symprec = symprec

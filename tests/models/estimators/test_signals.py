@@ -28,6 +28,7 @@ def test_features_ignore_translation_by_the_table(group):
 
 
 @pytest.mark.parametrize("group", GROUPS[:3], ids=repr)
+@pytest.mark.slow
 def test_the_network_ignores_translation_by_the_table(group):
     pytest.importorskip("torch")
     X = signals(group)
@@ -37,6 +38,7 @@ def test_the_network_ignores_translation_by_the_table(group):
     assert np.ptp(predictions[0]) > 1e-3
 
 
+@pytest.mark.slow
 def test_the_network_learns_an_invariant():
     pytest.importorskip("torch")
     X = signals(cyclic(4), 400)

@@ -36,6 +36,7 @@ def matminer_file(structures, tensors):
     )
 
 
+@pytest.mark.slow
 def test_the_de_jong_tensors_are_those_in_the_axes_of_their_structures():
     data = load_elastic_data(data_path("dejong2015.json.gz"))
     results = starg.enforce_many(data.structures, data.tensors, symprec=0.1, detail="brief")
@@ -83,7 +84,7 @@ def test_a_record_in_other_conventions_is_refused(records, tmp_path, change, cau
     ("content", "cause"),
     [
         (b"[]", "no records"),
-        (b"a,b", "not JSON"),
+        (b"a,b", "not valid JSON"),
         (b"[1]", "not a JSON object"),
         (b"\x1f\x8b", "read"),
     ],

@@ -47,6 +47,7 @@ def test_the_sign_of_a_trigonal_c14_follows_the_atoms(ridge, structures):
     assert reverse_c14 == pytest.approx(-obverse_c14, rel=0.2)
 
 
+@pytest.mark.slow
 def test_the_axes_of_the_training_set_do_not_matter(ridge, structures, tensors, rewritten):
     moved = [rewritten(structure, TURNS[0]) for structure in structures[:45]]
     model = RidgeElastic().fit(moved, [turned(tensor, TURNS[0]) for tensor in tensors[:45]])
@@ -55,6 +56,7 @@ def test_the_axes_of_the_training_set_do_not_matter(ridge, structures, tensors, 
     )
 
 
+@pytest.mark.slow
 def test_real_crystals_are_predicted_alike_in_any_cell(ridge, rewritten):
     groups = {record["space_group"]: record["structure"] for record in dataset("dejong2015")}
     given, model = list(groups.values()), physical(ridge, symprec=0.1, repair=False)
@@ -71,6 +73,7 @@ def test_objects_text_and_paths_give_one_prediction(ridge, structures, tmp_path)
     assert np.ptp(predictions, axis=0).max() < 1e-3
 
 
+@pytest.mark.slow
 def test_triangles_train_the_same_model(ridge, structures, tensors):
     for y in (np.triu(tensors[:45]), tensors[:45, *np.triu_indices(6)]):
         predicted = RidgeElastic().fit(structures[:45], y).predict(structures[45:47])

@@ -47,6 +47,7 @@ def keyed(rows, name):
     return {next(iter(row.values())): row[name] for row in rows}
 
 
+@pytest.mark.slow
 def test_third_party_errors_never_rise_against_an_admissible_tensor(study):
     matched, apart, reasons, screens = study("third-party", "predictions")
     assert matched[-1]["Records"] + apart[-1]["Records"] == sum(
@@ -69,6 +70,7 @@ def test_a_turned_tensor_is_told_from_a_noisy_one(structures, tensors):
     assert least_leakage(layer, turned + 5 * rng.normal(size=turned.shape)).min() > 1e-6
 
 
+@pytest.mark.slow
 def test_enforcement_removes_leakage_and_instability(study):
     predictions, _, data = study("enforcement", "dejong2015")
     for model in ("Boosted", "Ridge"):
@@ -80,6 +82,7 @@ def test_enforcement_removes_leakage_and_instability(study):
     assert 1e-5 < data[0]["Forbidden fraction, mean"] < got["Forbidden fraction before, mean"] / 10
 
 
+@pytest.mark.slow
 def test_screening_recovers_every_viable_material(study):
     [rows] = study("screening", "dejong2015")
     assert all(
@@ -88,6 +91,7 @@ def test_screening_recovers_every_viable_material(study):
     assert max(column(rows, "Rejected raw")) > 0
 
 
+@pytest.mark.slow
 def test_the_graph_network_leaks_until_the_layer(study):
     pytest.importorskip("torch")
     [rows] = study("graph", "dejong2015")
@@ -95,18 +99,21 @@ def test_the_graph_network_leaks_until_the_layer(study):
     assert min(column(rows, "Forbidden before")) > 1e-4
 
 
+@pytest.mark.slow
 def test_repair_passes_all_15_unstable_materials(study):
     [rows] = study("stability", "dejong2015", "mp2023_ieee")
     assert column(rows, "Truly unstable") == column(rows, "Passed repaired") == [15] * 3
     assert keyed(rows, "Passed raw")["DFT"] == 0
 
 
+@pytest.mark.slow
 def test_efficiency_ranks_better_than_chance(study):
     [rows] = study("efficiency", "dejong2015")
     assert column(rows, "Target") == ["c₄", "c₄", "log K", "log K"]
     assert min(column(rows, "⋆G")) > 0.3
 
 
+@pytest.mark.slow
 def test_only_exact_equivariance_survives_depth(study):
     [rows] = study("compounding")
     first, last = keyed(rows, "Error at depth 1"), keyed(rows, "At depth 400")
@@ -114,6 +121,7 @@ def test_only_exact_equivariance_survives_depth(study):
     assert last["Perturbed by 0.001"] > 50 * first["Perturbed by 0.001"] > 0.01
 
 
+@pytest.mark.slow
 def test_invariant_models_do_not_vary_over_turns(study):
     pytest.importorskip("torch")
     [rows] = study("invariance")
@@ -122,6 +130,7 @@ def test_invariant_models_do_not_vary_over_turns(study):
     assert min(variances[3:]) > 1e-4
 
 
+@pytest.mark.slow
 def test_the_product_group_beats_its_factors(study):
     [rows] = study("product")
     product, cyclic, *factors = column(rows, "Test R²")
@@ -161,6 +170,7 @@ def test_the_plaquette_converges_to_mathieus_eigenvalue(study):
     assert all(row["Error at j ≤ 4"] < 1e-4 * row["Error at j ≤ 2"] for row in ground)
 
 
+@pytest.mark.slow
 def test_boosts_keep_spin_singular_values_and_not_four_vector_ones(study):
     [rows] = study("mass-shell")
     _, angle, unitarity, drift, growth = column(rows, "Here")
@@ -169,6 +179,7 @@ def test_boosts_keep_spin_singular_values_and_not_four_vector_ones(study):
     assert growth > 1.5
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_the_result(tmp_path):
     runs = [reproduce("product", "--seed", seed, "-o", tmp_path).stdout for seed in (3, 3, 4)]
     assert runs[0] == runs[1] != runs[2]
