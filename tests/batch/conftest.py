@@ -5,7 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from starg_service._batch import runners
+from starg_service._batch.runners import local
+from starg_service._batch.runners.runner import Runner
 from starg_service._settings import Settings
 from starg_service._workers import Worker
 from starg_service.cli import main
@@ -25,13 +26,10 @@ def batch(shared_worker, monkeypatch, capsys, tmp_path):
     each chunk.
     """
 
-    def submit(chunk):
-        def wait():
-            run.before(chunk)
-            run.asked.extend(range(chunk.start, chunk.start + len(chunk.records)))
-            return shared_worker.enforce(chunk)
-
-        return wait
+    def enforce(chunk):
+        run.before(chunk)
+        run.asked.extend(range(chunk.start, chunk.start + len(chunk.records)))
+        return shared_worker.enforce(chunk)
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["starg", "batch", *map(str, arguments)])
@@ -42,8 +40,8 @@ def batch(shared_worker, monkeypatch, capsys, tmp_path):
         return SimpleNamespace(code=end.value.code, out=out, err=err)
 
     run.before = lambda chunk: None
-    runner = runners.Runner(submit, lambda: 1)
-    monkeypatch.setattr(runners, "local_runner", lambda *_: nullcontext(runner))
+    runner = Runner(lambda task: lambda: task(SimpleNamespace(enforce=enforce)), lambda: 1)
+    monkeypatch.setattr(local, "local_runner", lambda *_: nullcontext(runner))
     monkeypatch.chdir(tmp_path)
     handler = signal.getsignal(signal.SIGTERM)
     yield run

@@ -9,7 +9,10 @@ import pytest
 import starg
 from batch.batch_inputs import CELL, assert_answered, codes, entries, read, records, tensor, write
 from realdata import ROOT, data_path, dataset
-from starg_service._batch.table import TRAILING
+from starg.crystal.columns import COLUMNS
+from starg.crystal.options import Options
+from starg_service._batch.input import cells, layout
+from starg_service._codec import OPTION_SCHEMAS
 
 
 @pytest.mark.parametrize("origin", ["jsonl", "csv", "parquet"])
@@ -98,6 +101,30 @@ def test_a_mistyped_option_in_a_header_is_refused_unless_declared_data(batch, tm
     assert batch(source, "out.csv", "--carry", "unit", "--carry", "kind").code == 0
     [row] = read(tmp_path / "out.csv")
     assert (row["unit"], row["input_kind"], row["kind"]) == ("B2", "halide", "elastic")
+
+
+@pytest.mark.parametrize("name", Options.model_fields)
+def test_each_form_of_each_option_can_be_a_cell(name):
+    samples = {"boolean": [True, False], "number": [0.25], "string": ["432"], "array": [[[1, 0]]]}
+    forms = OPTION_SCHEMAS[name]
+    for form in forms:
+        listed = form.get("enum") or ([form["const"]] if "const" in form else samples[form["type"]])
+        for value in listed:
+            assert cells.typed(name, str(value)) == value
+
+
+@pytest.mark.parametrize("origin", ["jsonl", "csv"])
+def test_a_later_option_is_read_only_from_a_column_named_for_it(
+    batch, tmp_path, monkeypatch, origin
+):
+    monkeypatch.setattr(layout, "_ALWAYS_READ", layout._ALWAYS_READ - {"magnetic"})
+    source = write(tmp_path / f"in.{origin}", records(1, magnetic="?", magnetc=1, name=origin))
+    done = batch(source, "data.jsonl")
+    assert (done.code, read(tmp_path / "data.jsonl")[0]["magnetic"]) == (0, "?")
+    assert "magnetic was carried and not read" in done.err
+    done = batch(source, "out.jsonl", "--option-column", "magnetic")
+    assert (codes(tmp_path / "out.jsonl"), "not read" in done.err) == (["invalid_option"], False)
+    assert "no option 'name'" in batch(source, "a.jsonl", "--option-column", "name").err
 
 
 def test_ordinary_names_are_not_taken_for_options(batch, tmp_path):
@@ -205,9 +232,10 @@ def test_a_table_s_cells_are_those_of_the_library_s_result(batch, tmp_path):
 
 def test_the_docs_name_every_column():
     page = (ROOT / "docs" / "batches.md").read_text()
-    assert [name for name in TRAILING if f"`{name}`" not in page] == []
+    assert [name for name in COLUMNS if f"`{name}`" not in page] == []
 
 
+@pytest.mark.slow
 def test_the_de_jong_set_runs_as_it_is_published(batch, tmp_path):
     flags = ["--tensor-column", "elastic_tensor_original", "--id-column", "material_id"]
     source = data_path("dejong2015.json.gz")

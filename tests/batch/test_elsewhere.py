@@ -8,7 +8,8 @@ import pytest
 
 from batch.batch_inputs import assert_answered, records, write
 from service.serving import serve
-from starg_service._batch import journal, runners
+from starg_service._batch.output import journal
+from starg_service._batch.runners import service
 
 FLAGS = ("--symprec", "1e-3", "--no-repair", "--frame", "[[0,1,0],[-1,0,0],[0,0,1]]")
 
@@ -33,6 +34,7 @@ def cluster():
         yield started
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_bytes_and_leaves_no_process(batch, mixed, cluster, tmp_path):
     source, expected = mixed
     assert batch(source, "out.jsonl", *FLAGS, "--scheduler", cluster.scheduler_address).code == 1
@@ -41,6 +43,7 @@ def test_dask_gives_the_same_bytes_and_leaves_no_process(batch, mixed, cluster, 
     assert [psutil.Process(nanny.pid).children() for nanny in cluster.workers.values()] == [[], []]
 
 
+@pytest.mark.slow
 def test_a_dask_worker_killed_midway_loses_no_record(batch, cluster, tmp_path, monkeypatch):
     count, extend = 2000, journal.Journal.extend
     victim = psutil.Process(cluster.workers[0].pid)
@@ -60,6 +63,7 @@ def test_a_dask_worker_killed_midway_loses_no_record(batch, cluster, tmp_path, m
     assert_answered(tmp_path / "out.jsonl", count)
 
 
+@pytest.mark.slow
 def test_a_service_gives_the_same_bytes(batch, mixed, tmp_path, monkeypatch):
     source, expected = mixed
     with serve(STARG_API_KEYS="k", STARG_MAX_NDJSON_BYTES="20000", STARG_MAX_BATCHES=1) as server:
@@ -74,7 +78,7 @@ def test_a_service_gives_the_same_bytes(batch, mixed, tmp_path, monkeypatch):
 
 
 def test_a_service_that_is_down_stops_the_job_resumably(batch, tmp_path, monkeypatch):
-    monkeypatch.setattr(runners, "_SERVICE_RETRIES", 0)
+    monkeypatch.setattr(service, "_RETRIES", 0)
     source = write(tmp_path / "in.jsonl", records(2))
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

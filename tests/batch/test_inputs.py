@@ -19,7 +19,7 @@ from batch.batch_inputs import (
     tensor,
     write,
 )
-from starg_service._batch import json_input
+from starg.formats.records import streams
 
 FORMATS = ["jsonl", "json", "csv", "parquet"]
 
@@ -144,7 +144,7 @@ def test_a_record_over_the_limit_keeps_its_id_and_columns(batch, tmp_path, monke
 
 @pytest.mark.parametrize("block", [1, 7, 50])
 def test_a_json_list_reads_alike_wherever_the_blocks_end(batch, tmp_path, monkeypatch, block):
-    monkeypatch.setattr(json_input, "_BLOCK", block)
+    monkeypatch.setattr(streams, "_BLOCK", block)
     notes = ['a "]," \\ \U0001f48e' * 9, True, None, -1.5e-300, 10**30]
     rows = [row | {"note": note} for row, note in zip(records(5), notes, strict=True)]
     batch(write(tmp_path / "in.json", [*rows, 123456.5e10]), "out.jsonl")

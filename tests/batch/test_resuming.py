@@ -10,7 +10,7 @@ import pytest
 
 from batch.batch_inputs import assert_answered, records, write
 from service.serving import STARG, environment, wait_until
-from starg_service._batch import checkpoint
+from starg_service._batch.output import checkpoint
 
 COUNT = 300
 BRIEF = ("--detail", "brief")
@@ -110,6 +110,7 @@ def test_a_torn_checkpoint_starts_afresh(batch, tmp_path, keep):
     assert_answered(tmp_path / "out.csv", 2)
 
 
+@pytest.mark.slow
 def test_kill_9_at_several_moments(tmp_path):
     count = 3000
     source = write(tmp_path / "in.csv", records(count))

@@ -3,6 +3,7 @@
 import importlib
 from types import ModuleType
 
+from starg._internal import quote
 from starg.errors import StargError
 
 
@@ -16,6 +17,11 @@ class Stopped(StargError):
     """The job stopped midway, and the same command resumes it."""
 
     code = "batch_stopped"
+
+
+def listed(names: list[str], most: int = 30) -> str:
+    shown = ", ".join(n if n.isprintable() and len(n) < 100 else quote(n) for n in names[:most])
+    return shown + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:

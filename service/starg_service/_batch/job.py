@@ -1,131 +1,159 @@
-"""One run of ``starg batch``, from the checks to the finished file."""
+"""One run of ``starg batch``. This module alone joins the input, the runner and the output."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from itertools import combinations, islice
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import starg
-from starg._internal import parse_options
-from starg_service._batch.checkpoint import Checkpoint, locked, side_files
-from starg_service._batch.columns import Columns
-from starg_service._batch.errors import Refused
-from starg_service._batch.flow import Flow
-from starg_service._batch.output import Output
+from starg._internal import batch_entry, parse_options, records
+from starg.errors import InvalidJSON, RecordError
+from starg_service._batch.errors import Refused, require
+from starg_service._batch.files import digest
+from starg_service._batch.input.layout import Columns as Columns
+from starg_service._batch.input.layout import Layout
+from starg_service._batch.input.rows import Row, cells_of
+from starg_service._batch.input.source import ROW_LIMIT, Source, Survey
+from starg_service._batch.output.checkpoint import Checkpoint, check_paths, locked
+from starg_service._batch.output.journal import Census
+from starg_service._batch.output.writer import Writer
 from starg_service._batch.report import Report
-from starg_service._batch.rows import Row
-from starg_service._batch.runners import Runner
-from starg_service._batch.source import ROW_LIMIT, Source, Survey, digest
-from starg_service._workers import Answers, Tally
+from starg_service._batch.runners import cluster, local, service
+from starg_service._batch.runners.runner import Engine, Runner
+from starg_service._settings import Settings
+from starg_service._workers import Chunk
 
 
 @dataclass(frozen=True)
 class Job:
-    input: Path
-    output: Path
+    """All that decides the answers. Where they are computed does not."""
+
     columns: Columns
     options: dict[str, Any]
     encoding: str | None
     max_record_bytes: int
-    plot: Path | None
-    overwrite: bool
+
+    def flags(self) -> dict[str, Any]:
+        return parse_options(self.options).model_dump() | {
+            "structure_column": self.columns.structure,
+            "tensor_column": self.columns.tensor,
+            "id_column": self.columns.id,
+            "carry": sorted(set(self.columns.carry)),
+            "option_column": sorted(set(self.columns.options)) or None,
+            "encoding": self.encoding,
+        }
+
+    def source(self, path: Path) -> Source:
+        return Source(path, self.columns, self.encoding, max(ROW_LIMIT, 2 * self.max_record_bytes))
+
+    def answer(
+        self, layout: Layout, writer: Writer, start: int, rows: Iterable[Row], engine: Engine
+    ) -> tuple[bytes, Census]:
+        """The task that turns a piece of the input into lines of the journal."""
+
+        def prepare(index: int, row: Row) -> tuple[bytes | RecordError, bytes, bytes]:
+            try:
+                record, labels, carried = layout.record(row, self.max_record_bytes)
+                # Of a record that is not sent, only this side knows the id.
+                failed = isinstance(record, RecordError) and batch_entry(index, labels, record)
+                refusal = records.dumps(failed) if failed else b""
+                return record, refusal, writer.carried_json(carried)
+            except RecursionError:
+                return prepare(index, InvalidJSON("the record is nested too deeply"))
+
+        prepared = [prepare(index, row) for index, row in enumerate(rows, start)]
+        sent, refusals, carried = zip(*prepared, strict=True)
+        answers = engine.enforce(Chunk(start, sent, self.options))
+        answers.lines = [own or line for own, line in zip(refusals, answers.lines, strict=True)]
+        return writer.journal_block(answers, carried)
 
 
-def run(job: Job, runner: AbstractContextManager[Runner], report: Report) -> dict[str, Any]:
-    """The summary of all records, whichever run answered them. ``runner`` is entered if needed."""
-    _check_paths(job)
-    output = Output(job.output)
-    draw = _plotter(job.plot) if job.plot else None
-    source = Source(job.input, job.columns, job.encoding, max(ROW_LIMIT, 2 * job.max_record_bytes))
-    unchanged = _watch(job.input)
-    with locked(_target(job.output), job.overwrite) as checkpoint:
-        if job.plot:
-            checkpoint.check_plot(job.plot)
+def choose_runner(
+    settings: Settings, workers: int | None, scheduler: str | None, url: str | None, report: Report
+) -> AbstractContextManager[Runner]:
+    if scheduler is not None:
+        if url is not None or workers:
+            raise Refused("--scheduler goes with neither --url nor --workers")
+        require("distributed", "dask", "--scheduler")
+        return cluster.cluster_runner(scheduler, settings, report.tell)
+    if url is not None:
+        return service.service_runner(url, workers or 4)
+    return local.local_runner(settings, settings.workers)
+
+
+def run(
+    job: Job,
+    path: Path,
+    output: Path,
+    plot: Path | None,
+    overwrite: bool,
+    runner: AbstractContextManager[Runner],
+    report: Report,
+) -> dict[str, Any]:
+    """The summary of all records, whichever run answered them"""
+    source = job.source(path)
+    check_paths(path, output, plot)
+    writer, draw = Writer(output), plot and _plotter(plot)
+    with locked(output, overwrite) as checkpoint:
+        if plot:
+            checkpoint.check_plot(plot)
         with report.step("Reading"):
             survey = source.survey()
-            summary = checkpoint.begin(_description(job))
+            summary = checkpoint.begin(
+                {"starg": starg.__version__, "input_sha256": digest(path), "flags": job.flags()}
+            )
         if summary is not None:
-            report.tell(f"{job.output} is already the result of this job.")
+            report.tell(f"{output} is already the result of this job.")
         else:
-            report.columns(source, survey, output.reserved)
-            tally = checkpoint.journal.recover()
-            flow = Flow(survey.layout, job.options, output.reserved, job.max_record_bytes)
-            done = tally.summary()["total"]
-            if done < survey.total:
-                with (
-                    source.open() as table,
-                    report.counting(done, survey.total) as show,
-                    runner as on,
-                ):
-                    rows = _checked(islice(table.rows, done, None), unchanged)
-                    checkpoint.journal.extend(_counted(flow.answers(rows, done, on), tally, show))
-            summary = tally.summary()
-            with report.step("Writing"):
-                written = _write(output, checkpoint, source, survey)
-            unchanged()
+            layout, names = survey.layout, survey.names
+            carried = {name: writer.carried_name(name) for name in layout.carried(names)}
+            report.columns(source.guessed_encoding, carried, layout.unread_options(names))
+            written = _complete(job, source, survey, writer, checkpoint, runner, report)
+            summary = checkpoint.journal.census.tally.summary()
+            source.check_unchanged()
             checkpoint.finish(written, summary)
-        if job.plot and draw:
-            checkpoint.claim_plot(job.plot)
+        if plot and draw:
+            checkpoint.claim_plot(plot)
             with report.step("Plotting"):
-                draw(output.entries(), job.plot)
+                draw(_entries(output, writer), plot)
     return summary
 
 
-def _counted(
-    blocks: Iterator[Answers], tally: Tally, show: Callable[[Tally], None]
-) -> Iterator[list[bytes]]:
-    for answers in blocks:
-        yield answers.lines
-        tally.add(answers.tally)
-        show(tally)
-
-
-def _write(output: Output, checkpoint: Checkpoint, source: Source, survey: Survey) -> Path:
-    if output.is_journal:
-        return checkpoint.journal.path
-    with checkpoint.scratch.open("wb") as file:
-        output.write(checkpoint.journal, source, survey, file)
-        file.flush()
-        os.fsync(file)
+def _complete(
+    job: Job,
+    source: Source,
+    survey: Survey,
+    writer: Writer,
+    checkpoint: Checkpoint,
+    runner: AbstractContextManager[Runner],
+    report: Report,
+) -> Path:
+    """Answer what the journal lacks, and return the finished file."""
+    journal = checkpoint.journal
+    done = journal.recover(writer.is_table)
+    with runner as on:
+        with report.counting(done, survey.total) as show:
+            tasks = (partial(job.answer, survey.layout, writer, *p) for p in source.pieces(done))
+            for tally in journal.extend(on.map(tasks)):
+                show(tally)
+        if writer.is_journal:
+            return journal.path
+        with report.step("Writing"), checkpoint.scratch.open("wb") as file, source.open() as table:
+            writer.write(journal, survey.layout.carried(survey.names), table.arrow, file, on.map)
+            file.flush()
+            os.fsync(file)
     return checkpoint.scratch
 
 
-def _description(job: Job) -> dict[str, Any]:
-    """All that decides the answers. Where they are computed does not."""
-    columns = job.columns
-    flags = parse_options(job.options).model_dump() | {
-        "structure_column": columns.structure,
-        "tensor_column": columns.tensor,
-        "id_column": columns.id,
-        "carry": sorted(set(columns.carry)),
-        "encoding": job.encoding,
-    }
-    return {"starg": starg.__version__, "input_sha256": digest(job.input), "flags": flags}
-
-
-def _target(output: Path) -> Path:
-    """A link is written through, not replaced."""
-    return output.resolve() if output.is_symlink() else output
-
-
-def _check_paths(job: Job) -> None:
-    if not job.input.is_file():
-        pipe = "is not a regular file; a pipe cannot be read again to resume"
-        raise Refused(f"{job.input} {pipe if job.input.exists() else 'does not exist'}")
-    written = [job.output, *side_files(_target(job.output)), *([job.plot] if job.plot else [])]
-    for path in written:
-        if not path.resolve().parent.is_dir():
-            raise Refused(f"cannot write {path}: its directory does not exist")
-        if path.exists() and not path.is_file():
-            raise Refused(f"cannot write {path}: it is not a regular file")
-    for first, second in combinations([job.input, *written], 2):
-        both = first.exists() and second.exists()
-        if first.samefile(second) if both else first.resolve() == second.resolve():
-            what = "the input" if first is job.input else first
-            raise Refused(f"writing {second} would overwrite {what}; choose another name")
+def _entries(output: Path, writer: Writer) -> Iterator[dict[str, Any]]:
+    """The entries of a finished file."""
+    with Source(output, Columns(structure="result"), row_limit=2**30).open() as table:
+        for row in map(cells_of, table.rows):
+            if isinstance(row, dict):
+                yield records.loads(row["result"]) if writer.is_table else row
 
 
 def _plotter(path: Path) -> Callable[[Any, Path], object]:
@@ -134,25 +162,3 @@ def _plotter(path: Path) -> Callable[[Any, Path], object]:
 
     file_format(path)
     return plot_batch
-
-
-def _watch(path: Path) -> Callable[[], None]:
-    """A check that the file is as it is now."""
-
-    def stamp() -> tuple[int, int, int]:
-        status = path.stat()
-        return status.st_ino, status.st_size, status.st_mtime_ns
-
-    def unchanged() -> None:
-        if stamp() != first:
-            raise Refused(f"{path} changed while it was being read")
-
-    first = stamp()
-    return unchanged
-
-
-def _checked(rows: Iterator[Row], unchanged: Callable[[], None]) -> Iterator[Row]:
-    """No row of a changed file reaches the journal."""
-    for row in rows:
-        unchanged()
-        yield row

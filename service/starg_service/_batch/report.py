@@ -10,9 +10,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 
-from starg_service._batch.columns import listed
-from starg_service._batch.source import Source, Survey
-from starg_service._batch.table import carried_name
+from starg_service._batch.errors import listed
 from starg_service._workers import Tally
 
 _LOG_EVERY = 10  # s between lines of progress where there is no terminal
@@ -31,13 +29,16 @@ class Report:
     def step(self, name: str) -> AbstractContextManager[object]:
         return self._console.status(name) if self._live else nullcontext()
 
-    def columns(self, source: Source, survey: Survey, reserved: frozenset[str]) -> None:
-        if source.guessed_encoding:
+    def columns(self, guessed: bool, carried: Mapping[str, str], unread: list[str]) -> None:
+        if guessed:
             self.tell("The input is not UTF-8, and is read as Windows-1252; see --encoding.")
-        if carried := survey.layout.carried(survey.names):
-            names = {name: carried_name(name, reserved) for name in carried}
-            shown = [old if old == new else f"{old} (as {new})" for old, new in names.items()]
+        if shown := [old if old == new else f"{old} (as {new})" for old, new in carried.items()]:
             self.tell(f"Carried through as data: {listed(shown)}")
+        for name in unread:
+            self.tell(
+                f"The column {name} was carried and not read. "
+                f"If it holds the option {name}, pass --option-column {name}."
+            )
 
     @contextmanager
     def counting(self, done: int, total: int) -> Iterator[Callable[[Tally], None]]:

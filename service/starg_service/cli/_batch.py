@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from starg_service._codec import dumps
-from starg_service.cli import _options
+from starg._internal import records
+from starg_service.cli._options import with_option_flags
 
 _SOME_FAILED, _STOPPED, _INTERRUPTED = 1, 3, 130
 
@@ -17,6 +17,7 @@ def _flag(panel: str, metavar: str, text: str, **more: Any) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel=panel, **more)
 
 
+@with_option_flags()
 def batch(
     source: Annotated[
         Path, typer.Argument(metavar="IN", help="JSONL, JSON, CSV or Parquet; may be gzipped.")
@@ -35,6 +36,10 @@ def batch(
     carry: Annotated[
         list[str] | None,
         _flag("Columns", "NAME", "Copy this column to OUT, and take it for no option. Repeatable."),
+    ] = None,
+    option_column: Annotated[
+        list[str] | None,
+        _flag("Columns", "NAME", "Read this option, such as point_group, from IN. Repeatable."),
     ] = None,
     encoding: Annotated[
         str | None, _flag("Columns", "NAME", "Of IN, if it is neither Unicode nor Latin-1.")
@@ -59,59 +64,34 @@ def batch(
         bool, typer.Option("--json", help="Print the summary as JSON on standard output.")
     ] = False,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="No progress or summary.")] = False,
-    kind: _options.Kind = None,
-    units: _options.Units = None,
-    notation: _options.Notation = None,
-    frame: _options.Frame = None,
-    cif_axes: _options.CifAxes = None,
-    symprec: _options.Symprec = None,
-    finder: _options.Finder = None,
-    magnetic: _options.Magnetic = None,
-    repair: _options.Repair = None,
-    floor: _options.Floor = None,
-    detail: _options.Detail = None,
-    strict: _options.Strict = None,
+    *,
+    options: dict[str, Any],
 ) -> None:
     """Correct every record of a file. After a kill, the same command resumes.
 
     Exits with 0 if every record succeeded, 1 if OUT is complete but some failed, 2 if the job is
     refused, and 3 if it stopped and can be resumed.
     """
-    options = _options.record_options(locals())
-
-    from starg_service._batch.cluster import cluster_runner
-    from starg_service._batch.columns import Columns
-    from starg_service._batch.errors import Refused, Stopped, require
-    from starg_service._batch.job import Job, run
+    from starg_service._batch.errors import Refused, Stopped
+    from starg_service._batch.job import Columns, Job, choose_runner, run
     from starg_service._batch.report import Report
-    from starg_service._batch.runners import local_runner, service_runner
     from starg_service._settings import read_settings
+    from starg_service._workers import WorkerFailure
 
     if "ieee" in (tensor_column or "").lower() and "frame" not in options:
         raise Refused(
             f"by its name, the column {tensor_column!r} is in IEEE axes; "
             "pass --frame ieee, or --frame structure if it is not"
         )
-    from starg_service._workers import WorkerFailure
-
     settings, report = read_settings(workers=workers), Report(quiet)
-    if scheduler is not None:
-        if url is not None or workers:
-            raise Refused("--scheduler goes with neither --url nor --workers")
-        require("distributed", "dask", "--scheduler")
-        runner = cluster_runner(scheduler, settings, report.tell)
-    elif url is not None:
-        runner = service_runner(url, workers or 4)
-    else:
-        runner = local_runner(settings, settings.workers)
-    columns = Columns(structure_column, tensor_column, id_column, tuple(carry or ()))
-    job = Job(
-        source, output, columns, options, encoding, settings.max_record_bytes, plot, overwrite
-    )
+    runner = choose_runner(settings, workers, scheduler, url, report)
+    named = tuple(carry or ()), tuple(option_column or ())
+    columns = Columns(structure_column, tensor_column, id_column, *named)
+    job = Job(columns, options, encoding, settings.max_record_bytes)
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        summary = run(job, runner, report)
+        summary = run(job, source, output, plot, overwrite, runner, report)
     except PermissionError as error:
         raise Refused(f"{error.filename or output}: {error.strerror}") from None
     except (Stopped, WorkerFailure, OSError) as error:
@@ -122,5 +102,5 @@ def batch(
         raise typer.Exit(_INTERRUPTED) from None
     report.summary(summary, output)
     if as_json:
-        print(dumps(summary).decode())
+        print(records.dumps(summary).decode())
     raise typer.Exit(_SOME_FAILED if summary["failed"] else 0)

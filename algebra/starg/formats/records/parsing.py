@@ -1,4 +1,4 @@
-"""One JSON value.
+"""One JSON value, read or written.
 
 The standard library parses it, since that takes what Python programs write: NaN, Infinity and long
 integers. A NaN then reaches the reader that can name the entry, and costs one record. A key may
@@ -6,10 +6,13 @@ be repeated only with the same value.
 """
 
 import json
+import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+import orjson
 
 from starg.errors import InvalidJSON, RecordError
 from starg.formats.records.encodings import to_text
@@ -35,6 +38,22 @@ def loads(data: bytes | str) -> Any:
     """The value of JSON in any common encoding. Raises ``InvalidJSON`` with the cause."""
     with naming_json_faults():
         return DECODER.decode(data if isinstance(data, str) else to_text(data))
+
+
+def dumps(value: object) -> bytes:
+    """One line of strict JSON, in which a number that is not finite is null."""
+    try:
+        return orjson.dumps(value)
+    except TypeError:  # an integer past 64 bits, or half a surrogate pair
+        return json.dumps(_finite(value), separators=(",", ":")).encode()
+
+
+def _finite(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def parse_json_or_text(text: str) -> object:

@@ -9,17 +9,18 @@ from typing import Any
 
 from starg.errors import InvalidJSON, LimitExceeded
 from starg.formats.records.encodings import Text
-from starg.formats.records.parsing import DECODER, loads
+from starg.formats.records.parsing import loads
 
 _BLOCK = 2**18  # characters
 _BLANK = " \t\r\n\ufeff\x00\x1a"  # with what joining files and old editors leave behind
 _NOT_BLANK = re.compile(f"[^{_BLANK}]")
-_LENIENT = json.JSONDecoder()
+# Finds where a value ends, without the cost or the faults of converting its numbers.
+_SKIMMER = json.JSONDecoder(parse_float=len, parse_int=len, object_pairs_hook=len)
 
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """A line of JSON. It is parsed late, so that counting, skipping and sending it cost little."""
+    """JSON and the line it starts on. Parsed late, it is cheap to count, skip and send."""
 
     number: int
     text: str
@@ -51,9 +52,9 @@ def json_records(
     text: Text,
     by_line: bool,
     limit: int,
-    expand: Callable[[Any], Iterable[Any]] = lambda value: [value],
+    expand: Callable[[Line], Iterable[Any]] = lambda line: [line],
 ) -> Iterator[Any]:
-    """Lines; or, unless ``by_line``, the items of lists and values one after another.
+    """A ``Line`` for each line or, unless ``by_line``, for each list item and each other value.
 
     A list of objects is read as a list in any case. ``expand`` gives the records of a value that
     stands in no list. An error that costs one record is yielded in its place. Any other is raised.
@@ -73,7 +74,7 @@ def json_records(
 
 
 class _Values:
-    """Parses one value at a time, holding little more than that value."""
+    """Cuts out one value at a time, holding little more than that value."""
 
     def __init__(self, text: Text, limit: int) -> None:
         self._text, self._limit = text, limit
@@ -82,10 +83,10 @@ class _Values:
     def peek(self) -> str:
         """The next character that is not blank; nothing at the end."""
         while not (found := _NOT_BLANK.search(self._buffer, self._at)):
-            self._at = len(self._buffer)
+            self._move(len(self._buffer))
             if not self._extend():
                 return ""
-        self._at = found.start()
+        self._move(found.start())
         return found[0]
 
     def take(self, sign: str) -> bool:
@@ -93,11 +94,11 @@ class _Values:
         self._at += found
         return found
 
-    def value(self) -> Any:
-        self.peek()
+    def value(self) -> Line:
+        closed = self.peek() == "{"  # unlike a number, an object cannot go on past the buffer
         while True:
             try:
-                value, end = self._decode()
+                end = _SKIMMER.raw_decode(self._buffer, self._at)[1]
             except json.JSONDecodeError as error:
                 # A fault well before the buffer's end is real; one at it may be only the cut.
                 cut = error.msg.startswith("Unterminated") or error.pos > len(self._buffer) - 20
@@ -105,22 +106,21 @@ class _Values:
                 if cut and self._extend():
                     continue
                 raise self.fault(error.msg.removesuffix(" at").lower(), offset) from None
-            except (RecursionError, ValueError):
-                raise self.fault("it is nested too deeply, or a number is too long") from None
-            if isinstance(value, dict) or end < len(self._buffer) - 20 or not self._extend():
-                self._at = end
-                return value
+            except RecursionError:
+                raise self.fault("it is nested too deeply") from None
+            if closed or end < len(self._buffer) - 20 or not self._extend():
+                line = Line(self._line, self._buffer[self._at : end])
+                self._move(end)
+                return line
 
     def fault(self, cause: str, offset: int = 0) -> InvalidJSON:
-        line = self._line + self._buffer.count("\n", 0, self._at + offset)
-        ended = "" if self._buffer[self._at + offset :].strip() else "; the file is cut short"
-        return InvalidJSON(f"line {line} is not valid JSON: {cause}{ended}")
+        self._move(self._at + offset)
+        ended = "" if self._buffer[self._at :].strip() else "; the file is cut short"
+        return InvalidJSON(f"line {self._line} is not valid JSON: {cause}{ended}")
 
-    def _decode(self) -> tuple[Any, int]:
-        try:
-            return DECODER.raw_decode(self._buffer, self._at)
-        except InvalidJSON as error:  # a repeated field, which costs only its record
-            return error, _LENIENT.raw_decode(self._buffer, self._at)[1]
+    def _move(self, to: int) -> None:
+        self._line += self._buffer.count("\n", self._at, to)
+        self._at = to
 
     def _extend(self) -> bool:
         held = len(self._buffer) - self._at
@@ -130,6 +130,5 @@ class _Values:
                 "give the records as a list, or one a line"
             )
         if more := self._text.read(max(_BLOCK, held)):
-            self._line += self._buffer.count("\n", 0, self._at)
             self._buffer, self._at = self._buffer[self._at :] + more, 0
         return bool(more)

@@ -7,9 +7,9 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from starg._internal import is_number, normalize, quote, to_number
+from starg._internal import is_number, normalize, quote, records, to_number
 from starg.errors import InvalidJSON, InvalidTensor
-from starg_service._codec import DECODER, naming_json_faults
+from starg_service._codec import OPTION_SCHEMAS
 
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,076 or 1.076: a thousand, or one?
@@ -32,9 +32,10 @@ def typed(field: str, value: Any) -> Any:
     if field in ("structure", "tensor", "metadata"):
         return nested(value)
     word = normalize(value).strip()
-    if field in ("magnetic", "repair", "strict"):
+    types = {form["type"] for form in OPTION_SCHEMAS[field]}
+    if "boolean" in types:
         return _FLAGS.get(word.lower(), word)
-    if field in ("symprec", "floor") and is_number(number := word.replace(",", ".")):
+    if "number" in types and is_number(number := word.replace(",", ".")):
         return float(number.lower().replace("d", "e"))
     return nested(word)
 
@@ -44,8 +45,7 @@ def nested(value: Any) -> Any:
     if not isinstance(value, str) or not _NESTED.match(value):
         return value
     try:
-        with naming_json_faults():
-            return DECODER.decode(value)
+        return records.loads(value)
     except InvalidJSON:
         if "'" not in value or len(value) > _LONGEST_LITERAL:
             return value

@@ -9,32 +9,52 @@ import fcntl
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from starg._internal import records
 from starg.errors import InvalidJSON
 from starg_service._batch.errors import Refused
-from starg_service._batch.journal import Journal
-from starg_service._batch.source import digest
-from starg_service._codec import dumps, loads
+from starg_service._batch.files import digest
+from starg_service._batch.output.journal import Journal
 
 VERSION = 1
 _FORMAT = "starg batch checkpoint"
-_OPENING = dumps({"format": _FORMAT})[:-1]
+_OPENING = records.dumps({"format": _FORMAT})[:-1]
 _START_OVER = "pass --overwrite to start again, or choose another output"
 
 
-def side_files(output: Path) -> list[Path]:
+def _side_files(output: Path) -> list[Path]:
     """The checkpoint, the journal, and the output while it is being written."""
     return [
         output.with_name(f"{output.name}.{end}") for end in ("checkpoint", "partial", "writing")
     ]
 
 
+def _target(output: Path) -> Path:
+    """A link is written through, not replaced."""
+    return output.resolve() if output.is_symlink() else output
+
+
+def check_paths(source: Path, output: Path, plot: Path | None) -> None:
+    written = [output, *_side_files(_target(output)), *([plot] if plot else [])]
+    for path in written:
+        if not path.resolve().parent.is_dir():
+            raise Refused(f"cannot write {path}: its directory does not exist")
+        if path.exists() and not path.is_file():
+            raise Refused(f"cannot write {path}: it is not a regular file")
+    for first, second in combinations([source, *written], 2):
+        both = first.exists() and second.exists()
+        if first.samefile(second) if both else first.resolve() == second.resolve():
+            what = "the input" if first is source else first
+            raise Refused(f"writing {second} would overwrite {what}; choose another name")
+
+
 class Checkpoint:
     def __init__(self, output: Path, file: BinaryIO, overwrite: bool) -> None:
         self._output, self._file, self._overwrite = output, file, overwrite
-        self._path, journal, self.scratch = side_files(output)
+        self._path, journal, self.scratch = _side_files(output)
         self.journal = Journal(journal)
         self._state = self._read()
 
@@ -89,7 +109,7 @@ class Checkpoint:
         self.scratch.unlink(missing_ok=True)
 
     def _note(self, fields: dict[str, Any]) -> None:
-        self._file.write(dumps(fields) + b"\n")
+        self._file.write(records.dumps(fields) + b"\n")
         self._file.flush()
         os.fsync(self._file)
         self._state |= fields
@@ -104,7 +124,7 @@ class Checkpoint:
             if not line.endswith(b"\n"):
                 break
             try:
-                state |= loads(line)
+                state |= records.loads(line)
             except (InvalidJSON, TypeError, ValueError):
                 break
             size += len(line)
@@ -116,7 +136,7 @@ class Checkpoint:
 @contextmanager
 def locked(output: Path, overwrite: bool) -> Iterator[Checkpoint]:
     """The checkpoint, for this process alone. The lock ends with the process, however that ends."""
-    path = side_files(output)[0]
+    path = _side_files(output := _target(output))[0]
     with path.open("a+b") as file:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

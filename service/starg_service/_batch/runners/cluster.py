@@ -1,4 +1,4 @@
-"""Answer chunks on a Dask cluster. The files stay here, so it needs no shared disk."""
+"""Run tasks on a Dask cluster. The files stay here, so it needs no shared disk."""
 
 import logging
 import queue
@@ -11,9 +11,9 @@ from typing import Any
 
 import starg
 from starg_service._batch.errors import Refused, Stopped
-from starg_service._batch.runners import Runner
+from starg_service._batch.runners.runner import Runner, Task
 from starg_service._settings import Settings
-from starg_service._workers import Answers, Chunk, Worker
+from starg_service._workers import Worker
 
 Limits = tuple[tuple[str, Any], ...]
 
@@ -22,12 +22,12 @@ _SENT_IF_SET = ("backend", "device")
 _RECOUNT_EVERY = 5  # s
 _RESUBMISSIONS = 3
 
-# In a Dask worker: its threads' idle processes, kept from one chunk to the next.
+# In a Dask worker: its threads' idle processes, kept from one task to the next.
 _idle: dict[Limits, queue.LifoQueue[Worker]] = defaultdict(queue.LifoQueue)
 
 
-def answer_chunk(chunk: Chunk, limits: Limits, version: str) -> Answers:
-    """The task. A search that hangs or crashes takes a subprocess with it, not Dask's worker."""
+def run_task(task: Task[Any], limits: Limits, version: str) -> Any:
+    """A search that hangs or crashes takes a subprocess with it, not Dask's worker."""
     if version != starg.__version__:
         raise Refused(f"a Dask worker has starg {starg.__version__}, but this is {version}")
     try:
@@ -35,7 +35,7 @@ def answer_chunk(chunk: Chunk, limits: Limits, version: str) -> Answers:
     except queue.Empty:
         worker = Worker(Settings(**dict(limits)))
     try:
-        return worker.enforce(chunk)
+        return task(worker)
     finally:
         _idle[limits].put(worker)
 
@@ -71,20 +71,18 @@ def cluster_runner(
                 tell("The Dask cluster has no workers; waiting for one.")
         return max(threads, 1)
 
-    def submit(chunk: Chunk, attempt: int = 0) -> Callable[[], Answers]:
+    def submit(task: Task[Any], attempt: int = 0) -> Callable[[], Any]:
         with _naming_faults():
-            task = client.submit(
-                partial(answer_chunk, chunk, limits, starg.__version__), pure=False
-            )
+            future = client.submit(partial(run_task, task, limits, starg.__version__), pure=False)
 
-        def wait() -> Answers:
+        def wait() -> Any:
             with _naming_faults():
                 try:
-                    return task.result()  # type: ignore[no-any-return]
+                    return future.result()
                 except distributed.KilledWorker:  # no record can kill one, so it was bad luck
                     if attempt == _RESUBMISSIONS:
                         raise Stopped("Dask's workers keep dying; see their logs") from None
-            return submit(chunk, attempt + 1)()
+            return submit(task, attempt + 1)()
 
         return wait
 

@@ -1,12 +1,10 @@
-"""The output's columns, and the names under which the input's own are carried."""
+"""The columns of a batch table: an entry → a row."""
 
-import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
-from starg import Failure, Result
-from starg_service._codec import dumps
+from starg.crystal.results import Failure, Result
+from starg.formats.records import dumps
 
 VERSION = 1
 """A later release may add columns under this number; it renames none and changes no meaning."""
@@ -45,31 +43,16 @@ _FROM_ENTRY: dict[str, tuple[Any, str]] = {
 }
 _PATHS = {name: path.split(".") for name, (_, path) in _FROM_ENTRY.items()}
 
-# A table has index and id, then the carried columns, then these.
-TRAILING = {name: kind for name, (kind, _) in _FROM_ENTRY.items()}
-TRAILING |= {"result": str, "table_version": int}
+COLUMNS = {name: kind for name, (kind, _) in _FROM_ENTRY.items()}
+"""The type of each column that follows ``index``, ``id`` and a batch's carried columns."""
+COLUMNS |= {"result": str, "table_version": int}
 
 ENTRY_FIELDS = frozenset({*Result.model_fields, *Failure.model_fields})
-TABLE_FIELDS = frozenset({*ENTRY_FIELDS, *TRAILING})
-_PREFIXES = re.compile("(?:input_)*+")
 
 
-def carried_name(name: str, reserved: frozenset[str]) -> str:
-    """``status`` becomes ``input_status``, and that in turn ``input_input_status``."""
-    return f"input_{name}" if _PREFIXES.sub("", name, count=1) in reserved else name
-
-
-def carried_json(carried: Mapping[str, Any], reserved: frozenset[str]) -> bytes:
-    """The carried cells as an object, whose fields follow an entry's own in the journal."""
-    renamed = {carried_name(name, reserved): value for name, value in carried.items()}
-    data = dumps(renamed)
-    return dumps(_with_infinities(renamed)) if b"null" in data else data
-
-
-def table_row(line: Mapping[str, Any]) -> dict[str, Any]:
-    """The cells of a line of the journal."""
-    entry = {name: value for name, value in line.items() if name in ENTRY_FIELDS}
-    row = {name: value for name, value in line.items() if name not in ENTRY_FIELDS}
+def entry_row(entry: Mapping[str, Any]) -> dict[str, Any]:
+    """The cells of a batch's entry, with its ``index`` and ``id``."""
+    row: dict[str, Any] = {}
     for name, path in _PATHS.items():
         value: Any = entry
         for key in path:
@@ -93,12 +76,3 @@ def table_row(line: Mapping[str, Any]) -> dict[str, Any]:
 def as_text(value: object) -> str | None:
     """Text as it is, and anything else as JSON."""
     return value if value is None or isinstance(value, str) else dumps(value).decode()
-
-
-def _with_infinities(value: Any) -> Any:
-    """JSON has no infinity, and null would lose it."""
-    if isinstance(value, dict):
-        return {key: _with_infinities(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_with_infinities(item) for item in value]
-    return str(value) if isinstance(value, float) and math.isinf(value) else value

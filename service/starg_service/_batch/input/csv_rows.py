@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
+from starg._internal import records
 from starg.errors import RecordError
-from starg_service._batch.columns import Columns, folded
 from starg_service._batch.errors import Refused
-from starg_service._batch.rows import Broken, Row, Rows
-from starg_service._batch.text import Text
+from starg_service._batch.input.layout import Columns, folded
+from starg_service._batch.input.rows import Broken, Row, Rows
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 30
 
 
-def csv_rows(text: Text, columns: Columns, limit: int) -> Rows:
+def csv_rows(text: records.Text, columns: Columns, limit: int) -> Rows:
     """The header is the first line that names the structure's column."""
     csv.field_size_limit(limit)
     lines = _lines(text, limit)
@@ -33,7 +33,7 @@ def csv_rows(text: Text, columns: Columns, limit: int) -> Rows:
     return Rows((_row(header, *row) for row in numbered), header, delimiter)
 
 
-def _lines(text: Text, limit: int) -> Iterator[str]:
+def _lines(text: records.Text, limit: int) -> Iterator[str]:
     while line := text.readline(limit):
         if len(line) == limit:
             raise Refused(f"a line is over the limit of {limit:,} characters")

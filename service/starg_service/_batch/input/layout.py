@@ -6,15 +6,19 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from starg._internal import OPTION_NAMES, quote, suggest
-from starg.errors import InvalidOption
-from starg_service._batch import cells
-from starg_service._batch.errors import Refused
+from starg._internal import OPTION_NAMES, is_name, quote, suggest
+from starg.errors import InvalidOption, RecordError
+from starg_service._batch.errors import Refused, listed
+from starg_service._batch.input import cells
+from starg_service._batch.input.rows import Broken, Row, cells_of
+from starg_service._workers.jobs import record_too_large
+from starg_service.client._records import encode
 
-_FIELDS = OPTION_NAMES | {"metadata"}
+# This list never grows: a file may hold a column of its own under any later option's name.
+_ALWAYS_READ = {"cif_axes", "detail", "finder", "floor", "frame", "kind", "magnetic", "notation"}
+_ALWAYS_READ |= {"repair", "strict", "symprec", "units"}
 _CONVENTIONS = ("units", "notation", "frame")
-_CONSTANT = re.compile(r"(?:[csed]|eps)_?[1-6][1-6]", re.IGNORECASE)
-_NEAR_CONSTANT = re.compile(rf"\s*(?:{_CONSTANT.pattern})(?![0-9a-z]).*", re.I | re.S)
+_NUMBERED = re.compile(r"(\D{1,9}[1-6]{2})(?![0-9a-z])", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 
 
@@ -32,6 +36,19 @@ class Columns:
     id: str | None = None
     carry: tuple[str, ...] = ()
     """Copied to the output in any case, and never taken for an option."""
+    options: tuple[str, ...] = ()
+    """The options that are read from their columns, besides those that always are."""
+
+    def __post_init__(self) -> None:
+        for name in self.options:
+            if name not in OPTION_NAMES:
+                raise Refused(f"--option-column: no option {name!r}{suggest(name, OPTION_NAMES)}")
+            if name in self.carry:
+                raise Refused(f"{name!r} is named by both --option-column and --carry")
+
+    @property
+    def fields(self) -> set[str]:
+        return {"metadata", *_ALWAYS_READ, *self.options}
 
     @property
     def chosen(self) -> dict[str, str]:
@@ -43,8 +60,8 @@ class Columns:
 
     def reads(self, name: str) -> bool:
         """Whether a table's column of this name goes into the record."""
-        known = {*map(folded, self.chosen.values()), *_FIELDS}
-        return folded(name) in known or bool(not self.tensor and _CONSTANT.fullmatch(name))
+        known = {*map(folded, self.chosen.values()), *self.fields}
+        return folded(name) in known or bool(not self.tensor and _constants([name]))
 
 
 @dataclass(frozen=True)
@@ -56,19 +73,25 @@ class _Roles:
     fault: str | None
 
 
+@dataclass(frozen=True)
 class Layout:
     """Splits the rows of one input. A table's header is matched whatever its case."""
 
-    def __init__(self, columns: Columns, header: list[str] | None, delimiter: str | None) -> None:
-        self._columns, self._is_table, self._delimiter = columns, header is not None, delimiter
-        self._roles = lru_cache(maxsize=64)(self._assign)
+    columns: Columns
+    is_table: bool
+    delimiter: str | None
 
     def carried(self, names: Iterable[str]) -> list[str]:
         return self._roles(tuple(names)).carried
 
+    def unread_options(self, names: Iterable[str]) -> list[str]:
+        """The options that have a column, which is carried since no flag says what it is."""
+        found = {folded(name) for name in self.carried(names) if name not in self.columns.carry}
+        return sorted(found & (OPTION_NAMES - self.columns.fields))
+
     def check(self, names: list[str], sample: Iterable[Mapping[str, Any]]) -> None:
         """Refuse an input in which every record would fail. ``sample`` is its first rows."""
-        roles, columns = self._roles(tuple(names)), self._columns
+        roles, columns = self._roles(tuple(names)), self.columns
         found = {*roles.paths, *(["tensor"] if roles.constants else [])}
         for field, name in columns.chosen.items():
             if field not in found and (field != "id" or columns.id):
@@ -84,21 +107,36 @@ class Layout:
         for field, (*outer, _) in unseen.items() if row else ():
             inner = [".".join([*outer, key]) for key in _holder(row, unseen[field])]
             raise _no_column(field, columns.chosen[field], inner + names)
-        if self._is_table:
+        if self.is_table:
             for name in columns.carry:
                 if name not in names and name.partition(".")[0] not in names:
                     raise Refused(f"--carry: there is no column {name!r}{suggest(name, names)}")
+            for name in columns.options:
+                if name not in roles.paths:
+                    raise Refused(f"--option-column: there is no column {name!r}")
             if roles.fault:
                 raise Refused(roles.fault)
 
-    def split(self, row: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-        """The record's ``id`` and ``metadata``, and the carried cells. This cannot fail."""
+    def record(
+        self, row: Row, max_bytes: int
+    ) -> tuple[bytes | RecordError, dict[str, Any], dict[str, Any]]:
+        """A row's record or its fault, its ``id`` and ``metadata``, and the carried cells."""
+        read = cells_of(row)
+        row = read.cells if isinstance(read, Broken) else read
         roles = self._roles(tuple(row))
-        return self._pick(row, roles, ("id", "metadata")), {n: row[n] for n in roles.carried}
+        labels = self._pick(row, roles, ("id", "metadata"))
+        record: bytes | RecordError
+        try:
+            if isinstance(read, Broken):
+                raise read.error
+            if len(record := encode(labels | self._content(row, roles))) > max_bytes:
+                raise record_too_large(max_bytes)
+        except RecordError as error:
+            record = type(error)(str(error))  # without the frames, which hold the whole row
+        return record, labels, {name: row[name] for name in roles.carried}
 
-    def content(self, row: Mapping[str, Any]) -> dict[str, Any]:
-        """The record's structure, tensor and options. Raises ``RecordError``."""
-        roles = self._roles(tuple(row))
+    def _content(self, row: Mapping[str, Any], roles: _Roles) -> dict[str, Any]:
+        """The record's structure, tensor and options."""
         if roles.fault:
             raise InvalidOption(roles.fault)
         fields = self._pick(row, roles, roles.paths.keys() - {"id", "metadata"})
@@ -106,7 +144,7 @@ class Layout:
             fields |= self._beside_tensor(row, path)
         if roles.constants:
             given = {name: row[name] for name in roles.constants if not cells.is_empty(row[name])}
-            fields["tensor"] = cells.constants(given, self._delimiter) or None
+            fields["tensor"] = cells.constants(given, self.delimiter) or None
         return fields
 
     def _beside_tensor(self, row: Mapping[str, Any], path: list[str]) -> dict[str, Any]:
@@ -114,7 +152,7 @@ class Layout:
         fields = {}
         for key, value in _holder(row, path).items():
             name = ".".join([*path[:-1], key])
-            if key == path[-1] or name in self._columns.carry or cells.is_empty(value):
+            if key == path[-1] or name in self.columns.carry or cells.is_empty(value):
                 continue
             if key in _CONVENTIONS:
                 fields[key] = value
@@ -130,32 +168,32 @@ class Layout:
             if field not in wanted:
                 continue
             value = _holder(row, path).get(path[-1])
-            if self._is_table:
+            if self.is_table:
                 value = cells.typed(field, value)
             if value is not None:
                 fields[field] = value
         return fields
 
-    def _assign(self, names: tuple[str, ...]) -> _Roles:
-        columns = self._columns
+    @lru_cache(maxsize=64)  # noqa: B019 (a layout is a few names)
+    def _roles(self, names: tuple[str, ...]) -> _Roles:
+        columns = self.columns
         paths = {f: path for f, name in columns.chosen.items() if (path := self._find(name, names))}
         used = {path[0] for path in paths.values() if len(path) == 1}
-        constants, faults = [], []
+        by_constants = "tensor" not in paths and not columns.tensor
+        constants, faults = _constants([n for n in names if by_constants and n not in used]), []
         for name in names:
-            if name in used:
+            spelled = folded(name) if self.is_table else name
+            if name in used or name in constants or name in columns.carry:
                 continue
-            spelled = folded(name) if self._is_table else name
-            if "tensor" not in paths and not columns.tensor and _CONSTANT.fullmatch(name):
-                constants.append(name)
-            elif name in columns.carry:
-                continue
-            elif spelled in _FIELDS and spelled not in paths:
+            if spelled in columns.fields and spelled not in paths:
                 paths[spelled] = [name]
                 used.add(name)
             elif option := _meant_option(name, columns.chosen["tensor"]):
                 faults.append(_mistyped(name, option))
         for name in names if constants else ():
-            if name not in (*used, *constants, *columns.carry) and _NEAR_CONSTANT.fullmatch(name):
+            near = _NUMBERED.match(name.strip())
+            alike = near and is_name(near[1]) and folded(near[1][0]) == folded(constants[0][0])
+            if alike and name not in (*used, *constants, *columns.carry):
                 faults.append(_unread_constant(name))
         used |= set(constants)
         carried = [name for name in names if name not in used or name in columns.carry]
@@ -166,14 +204,15 @@ class Layout:
             if column in names:
                 return [column, *keys]
             alike = [other for other in names if folded(other) == folded(column)]
-            if self._is_table and len(alike) == 1:
+            if self.is_table and len(alike) == 1:
                 return [*alike, *keys]
         return None
 
 
-def listed(names: list[str], most: int = 30) -> str:
-    shown = ", ".join(n if n.isprintable() and len(n) < 100 else quote(n) for n in names[:most])
-    return shown + (f" and {len(names) - most} more" if len(names) > most else "")
+def _constants(names: Iterable[str]) -> list[str]:
+    """The columns that hold constants. C60 is a user's own, and so is epsilon11 beside C11."""
+    named = [name for name in names if is_name(name) and _NUMBERED.fullmatch(name)]
+    return [name for name in named if name[0] in "CcSs"] or named
 
 
 def _holder(row: Mapping[str, Any], path: list[str]) -> Mapping[str, Any]:
@@ -212,7 +251,7 @@ def _meant_option(name: str, tensor: str) -> str | None:
         name = with_unit[1]
     letters = _letters(name)
     spellings = {letters, *(letters.removeprefix(_letters(p)) for p in (tensor, "tensor"))}
-    for option in sorted(OPTION_NAMES):
+    for option in sorted(_ALWAYS_READ):
         if any(_one_slip(spelling, _letters(option)) for spelling in spellings):
             return option
     return None

@@ -1,0 +1,1 @@
+"""Answers → the journal, the checkpoint and the finished file."""
