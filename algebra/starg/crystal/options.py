@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from starg.crystal.tensor.kinds import KIND_NAMES, find_kind, is_unit
+from starg.crystal.tensor.kinds import KIND_NAMES, UNITS, find_kind, is_unit
 from starg.errors import InvalidOption
 from starg.formats.values import suggest
 
@@ -55,7 +55,8 @@ class Options(SymmetryOptions):
 
     units: str | None = Field(
         default=None,
-        description="The tensor's units. For elastic: GPa (the default), MPa, Pa, kbar, eV/A^3.",
+        description="The tensor's units; for each kind the first is the default. "
+        + " ".join(f"{kind}: {', '.join(units)}." for kind, units in UNITS.items()),
     )
     notation: Literal["voigt", "vasp", "kelvin"] | None = Field(
         default=None,
