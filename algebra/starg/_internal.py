@@ -1,5 +1,6 @@
 """All that the service and the models take from the layer. It is no promise to anyone else."""
 
+from starg.crystal import columns
 from starg.crystal.correction.backend import Backend
 from starg.crystal.correction.stack import UNCHANGED
 from starg.crystal.options import (
@@ -24,7 +25,6 @@ from starg.crystal.tensor.kinds import COMPLIANCE, ELASTIC, UNITS, Kind
 from starg.crystal.tensor.notations import Convention, standard_convention
 from starg.crystal.verification.verdict import claimed_options, verify_as_claimed, verify_result
 from starg.formats import TENSOR_FORMATS, Cell, decode, read_file, read_structure, records
-from starg.formats.records.files import ARCHIVES, wide_encoding
 from starg.formats.structures.registry import STRUCTURE_FORMATS
 from starg.formats.structures.species import read_species
 from starg.formats.tensors.freeform.named import is_name
