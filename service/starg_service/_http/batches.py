@@ -12,12 +12,12 @@ from fastapi import Request, Response
 
 from starg._internal import parse_options, records
 from starg.errors import InvalidOption, RecordError
-from starg_service._codec import dumps, option_from_text
+from starg_service._codec import option_from_text
 from starg_service._http.bodies import no_room, read_body, spool_body
 from starg_service._http.hangups import Streamed, while_connected
 from starg_service._http.problems import Refusal
 from starg_service._http.state import service_of
-from starg_service._workers import Answers, Chunk, Tally
+from starg_service._workers import Answers, Chunk, Tally, Worker
 
 NDJSON = "application/x-ndjson"
 _LINE_TYPES = ("ndjson", "jsonl", "jsonlines", "json-lines")
@@ -33,10 +33,8 @@ async def answer_batch(request: Request) -> Response:
         if media_type.endswith(_LINE_TYPES):
             media_type, parts = NDJSON, _as_lines(request, await _spooled(request, defaults, holds))
         else:
-            media_type, parts = (
-                "application/json",
-                _as_object(request, await _split(request, defaults)),
-            )
+            chunks = await _split(request, defaults)
+            media_type, parts = "application/json", _as_object(request, chunks)
         return Streamed(parts, media_type, holds.pop_all(), service.settings.client_timeout)
 
 
@@ -69,7 +67,7 @@ async def _split(request: Request, defaults: dict[str, Any]) -> Iterator[Chunk]:
     service = service_of(request)
     settings = service.settings
     body = await read_body(request, settings.max_batch_bytes, "a JSON batch")
-    splitting = service.pool.call_for_batch("split", body, settings.max_batch_records)
+    splitting = service.pool.for_batch(Worker.call, "split", body, settings.max_batch_records)
     envelope = await while_connected(request.receive, splitting)
     for name, value in defaults.items():
         if envelope.defaults.setdefault(name, value) != value:
@@ -109,7 +107,7 @@ async def _as_object(request: Request, chunks: Iterator[Chunk]) -> AsyncGenerato
         async for lines in stream:
             yield separator + b",".join(lines)
             separator = b","
-    yield b'],"summary":' + dumps(tally.summary()) + b"}"
+    yield b'],"summary":' + records.dumps(tally.summary()) + b"}"
 
 
 async def _in_order(
@@ -123,7 +121,7 @@ async def _in_order(
             while len(window) < 3 * service.settings.workers:
                 if (chunk := await asyncio.to_thread(next, chunks, None)) is None:
                     break
-                window.append(asyncio.create_task(service.pool.enforce(chunk)))
+                window.append(asyncio.create_task(service.pool.for_batch(Worker.enforce, chunk)))
             if not window:
                 return
             # Awaiting the task itself would cancel it first, and so let the next chunk begin.

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
-from starg.crystal.tensor.kinds import UNITS
+from starg._internal import UNITS
 from starg_service._http.routes import answer_single
 
 _MEDIA_TYPES = {

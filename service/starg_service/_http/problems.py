@@ -7,8 +7,8 @@ from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from starg._internal import records
 from starg.errors import StargError
-from starg_service._codec import dumps
 
 PROBLEM_JSON = "application/problem+json"
 CLIENT_CLOSED = 499  # for the log and the metrics; nobody is left to receive it
@@ -55,7 +55,9 @@ def problem(
         "detail": detail,
         "request_id": request.state.log["request_id"],
     }
-    return Response(dumps(body), status, {**extra.get(status, {}), **(headers or {})}, PROBLEM_JSON)
+    return Response(
+        records.dumps(body), status, {**extra.get(status, {}), **(headers or {})}, PROBLEM_JSON
+    )
 
 
 def answer_errors_with_problems(app: FastAPI) -> None:

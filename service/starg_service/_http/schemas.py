@@ -5,8 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from starg import Failure, Result
-from starg._internal import STRUCTURE_FORMATS, Matrix3, Options, SymmetryOptions
-from starg.formats import TENSOR_FORMATS
+from starg._internal import STRUCTURE_FORMATS, TENSOR_FORMATS, Matrix3, Options, SymmetryOptions
 
 _CSCL: dict[str, Any] = {
     "lattice": [[4.12, 0, 0], [0, 4.12, 0], [0, 0, 4.12]],
@@ -24,6 +23,14 @@ _RECORD: dict[str, Any] = {
         [0, 0, 0, 0, 8, 0],
         [0.5, 0, 0, 0, 0, 9],
     ],
+}
+_PROBLEM: dict[str, Any] = {
+    "type": "about:blank",
+    "title": "Unprocessable Content",
+    "status": 422,
+    "code": "invalid_option",
+    "detail": "unknown field 'unit'; did you mean 'units'?",
+    "request_id": "0b6f1c1de1f04c5f8f6f3a52c7d9e844",
 }
 
 
@@ -116,20 +123,7 @@ class BatchResponse(_Body):
 class Problem(_Body):
     """An error, as RFC 9457 lays it out."""
 
-    model_config = ConfigDict(
-        json_schema_extra={
-            "examples": [
-                {
-                    "type": "about:blank",
-                    "title": "Unprocessable Content",
-                    "status": 422,
-                    "code": "invalid_option",
-                    "detail": "unknown field 'unit'; did you mean 'units'?",
-                    "request_id": "0b6f1c1de1f04c5f8f6f3a52c7d9e844",
-                }
-            ]
-        }
-    )
+    model_config = ConfigDict(json_schema_extra={"examples": [_PROBLEM]})
 
     type: str
     title: str

@@ -5,21 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from starg._internal import (
-    Context,
-    Options,
-    Outcome,
-    batch_entry,
-    parse_options,
-    process,
-    records,
-    refuse_unknown,
-    survey,
-    verify_as_claimed,
-    verify_result,
-)
+from starg import _internal as layer
+from starg._internal import records
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
-from starg_service._codec import dumps
 from starg_service._view import view
 from starg_service._workers.envelope import Envelope, open_envelope
 from starg_service._workers.messages import Answers, Chunk, InternalError
@@ -32,19 +20,19 @@ _log = logging.getLogger("starg")
 class Jobs:
     """Each public method is a job that a supervisor can ask for by name."""
 
-    context: Context
+    context: layer.Context
     max_record_bytes: int
 
     def chunk(self, chunk: Chunk) -> Answers:
         sources = [_open_or_error(record, self.max_record_bytes) for record in chunk.records]
-        outcomes = self._process(sources, parse_options(chunk.defaults))
+        outcomes = self._process(sources, layer.parse_options(chunk.defaults))
         return _write(chunk.start, sources, outcomes)
 
     def enforce(self, body: bytes) -> Answers:
-        [outcome] = self._process([_open(body)], parse_options({}))
+        [outcome] = self._process([_open(body)], layer.parse_options({}))
         if isinstance(outcome, RecordError):
             raise outcome
-        answers = Answers([dumps(outcome)])
+        answers = Answers([records.dumps(outcome)])
         answers.tally.count(outcome)
         return answers
 
@@ -52,28 +40,28 @@ class Jobs:
         fields = records.loads(body)
         if not isinstance(fields, dict):
             raise InvalidOption("the request should be an object with the fields record and result")
-        refuse_unknown(fields, ("record", "result", "as_claimed"))
+        layer.refuse_unknown(fields, ("record", "result", "as_claimed"))
         if not isinstance(as_claimed := fields.get("as_claimed", False), bool):
             raise InvalidOption("as_claimed should be true or false")
         for name in ("record",) if as_claimed and "result" in fields else ("record", "result"):
             if not isinstance(fields.get(name), dict):
                 raise InvalidOption(f"{name} is missing, or is not an object")
-        check = verify_as_claimed if as_claimed else verify_result
-        return Answers([dumps(check(fields["record"], fields["result"], self.context))])
+        check = layer.verify_as_claimed if as_claimed else layer.verify_result
+        return Answers([records.dumps(check(fields["record"], fields["result"], self.context))])
 
     def symmetry(self, body: bytes) -> Answers:
-        return Answers([dumps(survey(_open(body), self.context))])
+        return Answers([records.dumps(layer.survey(_open(body), self.context))])
 
     def view(self, body: bytes) -> Answers:
-        return Answers([dumps(view(_open(body), self.context))])
+        return Answers([records.dumps(view(_open(body), self.context))])
 
     def split(self, body: bytes, max_records: int) -> Envelope:
         return open_envelope(body, max_records)
 
-    def _process(self, sources: Sequence[object], defaults: Options) -> list[Outcome]:
+    def _process(self, sources: Sequence[object], defaults: layer.Options) -> list[layer.Outcome]:
         """Even a fault of starg's own costs only the record that meets it."""
         try:
-            return process(sources, defaults, self.context)
+            return layer.process(sources, defaults, self.context)
         except Exception:
             if len(sources) == 1:
                 _log.exception("unexpected error on a record")
@@ -86,11 +74,11 @@ def refusal(chunk: Chunk, error: RecordError, max_record_bytes: int) -> Answers:
     return _write(chunk.start, [_open_or_error(chunk.records[0], max_record_bytes)], [error])
 
 
-def _write(start: int, sources: Sequence[object], outcomes: Sequence[Outcome]) -> Answers:
+def _write(start: int, sources: Sequence[object], outcomes: Sequence[layer.Outcome]) -> Answers:
     answers = Answers()
     for index, (source, outcome) in enumerate(zip(sources, outcomes, strict=True), start):
-        entry = batch_entry(index, source, outcome)
-        answers.lines.append(dumps(entry))
+        entry = layer.batch_entry(index, source, outcome)
+        answers.lines.append(records.dumps(entry))
         answers.tally.count(entry)
     return answers
 

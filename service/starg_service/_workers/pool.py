@@ -5,13 +5,13 @@ import logging
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, TypeVar
 
 from starg.errors import StargError
 from starg_service._settings import Settings
-from starg_service._workers.messages import Answers, Chunk
 from starg_service._workers.worker import Worker
 
+T = TypeVar("T")
 _RESTART_PAUSE = 2  # s
 _log = logging.getLogger("starg")
 
@@ -54,21 +54,19 @@ class Pool:
 
     async def call(self, job: str, *arguments: object) -> Any:
         """Run the job of a single request."""
-        return await self._lend(lambda worker, cancel: worker.call(job, *arguments, cancel=cancel))
+        return await self._lend(Worker.call, job, *arguments)
 
-    async def call_for_batch(self, job: str, *arguments: object) -> Any:
+    async def for_batch(self, method: Callable[..., T], *arguments: object) -> T:
+        """Run a method of ``Worker``, on one of those that batches may take."""
         async with self._batch_share:
-            return await self.call(job, *arguments)
+            return await self._lend(method, *arguments)
 
-    async def enforce(self, chunk: Chunk) -> Answers:
-        async with self._batch_share:
-            answers: Answers = await self._lend(lambda w, cancel: w.enforce(chunk, cancel=cancel))
-            return answers
-
-    async def _lend(self, use: Callable[[Worker, threading.Event], Any]) -> Any:
+    async def _lend(self, method: Callable[..., T], *arguments: object) -> T:
         await self._free.acquire()
         worker, cancel = self._idle.pop(), threading.Event()
-        running = asyncio.get_running_loop().run_in_executor(self._threads, use, worker, cancel)
+        running = asyncio.wrap_future(
+            self._threads.submit(method, worker, *arguments, cancel=cancel)
+        )
         try:
             return await asyncio.shield(running)
         finally:

@@ -6,10 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from starg._internal import STRUCTURE_FORMATS
+from starg._internal import STRUCTURE_FORMATS, TENSOR_FORMATS, records
 from starg.errors import InvalidOption
-from starg.formats import TENSOR_FORMATS
-from starg_service._codec import dumps
 from starg_service._view import view
 from starg_service.cli._inputs import local_context, record_from
 from starg_service.cli._options import with_option_flags
@@ -41,6 +39,6 @@ def enforce(
             raise InvalidOption(f"cannot write {str(plot)!r}: {error.strerror}") from None
     if as_json:
         # In ASCII, the output means the same however the shell saves it.
-        print(json.dumps(json.loads(dumps(seen["result"]))))
+        print(json.dumps(json.loads(records.dumps(seen["result"]))))
     else:
         print_correction(seen)

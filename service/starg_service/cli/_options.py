@@ -54,36 +54,3 @@ def _flag(name: str) -> inspect.Parameter:
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, flag]
     )
-
-
-def _old(text: str, *names: str) -> Any:
-    return typer.Option(*names, help=text, show_default=False, rich_help_panel="Record options")
-
-
-Kind = Annotated[str | None, _old("elastic (default), compliance, dielectric or piezoelectric.")]
-Units = Annotated[str | None, _old("For elastic: GPa (default), MPa, Pa, kbar or eV/A^3.")]
-Notation = Annotated[str | None, _old("voigt (default), vasp (xx yy zz xy yz zx) or kelvin.")]
-Frame = Annotated[
-    str | None, _old("The tensor's axes: structure (default), ieee, or a 3×3 rotation as JSON.")
-]
-CifAxes = Annotated[str | None, _old("A CIF's axes: pymatgen (c ∥ z, default) or ase (a ∥ x).")]
-Symprec = Annotated[float | None, _old("Tolerance of the symmetry search in Å (default 0.01).")]
-Finder = Annotated[str | None, _old("spglib (default) or fast.")]
-Magnetic = Annotated[
-    bool | None, _old("Let magnetic moments lower the group.", "--magnetic/--no-magnetic")
-]
-Repair = Annotated[
-    bool | None, _old("Raise eigenvalues to the floor (default on).", "--repair/--no-repair")
-]
-Floor = Annotated[float | None, _old("The least eigenvalue (default 0.001 GPa).")]
-Detail = Annotated[str | None, _old("full (default) or brief.")]
-Strict = Annotated[bool | None, _old("Make a warning an error.", "--strict/--no-strict")]
-
-
-def record_options(arguments: dict[str, Any]) -> dict[str, Any]:
-    """The checked options among a command's arguments, such as ``locals()``."""
-    options = {k: v for k, v in arguments.items() if k in OPTION_SCHEMAS and v is not None}
-    if "frame" in options:
-        options["frame"] = option_from_text("frame", options["frame"])
-    parse_options(options)
-    return options

@@ -19,7 +19,6 @@ from pydantic import ValidationError
 from starg import Failure, Result, SymmetryReport, Verification, __version__
 from starg._internal import Model, batch_entry, parse_options, read_entry, records
 from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
-from starg_service._codec import dumps
 from starg_service.client import _records
 from starg_service.client._errors import ServiceError, ServiceUnavailable, not_starg, refusal, shown
 
@@ -102,7 +101,7 @@ class Protocol:
     def _batch(self, lines: list[bytes], defaults: Mapping[str, Any]) -> Exchange[list[Entry]]:
         """A request over the service's limits is halved until it fits."""
         query = {
-            name: value if isinstance(value, str) else dumps(value).decode()
+            name: value if isinstance(value, str) else records.dumps(value).decode()
             for name, value in defaults.items()
             if value is not None
         }

@@ -9,19 +9,8 @@ from typing import Any
 
 import orjson
 
-from starg._internal import (
-    Cell,
-    as_source,
-    file_contents,
-    is_name,
-    quote,
-    read_species,
-    read_structure,
-    records,
-    rows_of,
-    stated_notation,
-    unwrap,
-)
+from starg import _internal as layer
+from starg._internal import records
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
 
 _ANY_SIZE = 10**9  # the limit on atoms is the service's to set
@@ -49,7 +38,7 @@ def many_records(
     structures: Iterable[object], tensors: Iterable[object], ids: Iterable[object] | None
 ) -> Iterator[tuple[object, bytes | RecordError]]:
     """Each record's id, with its JSON or the reason that it has none."""
-    for structure, tensor, name in rows_of(structures, tensors, ids):
+    for structure, tensor, name in layer.rows_of(structures, tensors, ids):
         try:
             yield name, encode(record(structure, tensor, {} if name is None else {"id": name}))
         except RecordError as error:
@@ -61,21 +50,21 @@ def plain_structure(structure: object) -> object:
     source: Any = _contents(structure, InvalidStructure)
     if source is None or isinstance(source, str | Mapping | list):
         return source
-    cell = read_structure(source, max_atoms=_ANY_SIZE)
+    cell = layer.read_structure(source, max_atoms=_ANY_SIZE)
     if _labels_say_all(cell):
         return _as_mapping(cell)
     return source.as_dict() if hasattr(source, "as_dict") else source.todict()
 
 
-def _labels_say_all(cell: Cell) -> bool:
+def _labels_say_all(cell: layer.Cell) -> bool:
     """Not so for a mixture of charged or tagged species, whose label cannot be read back."""
     try:
-        return read_species(cell.species, "species") == (cell.species, cell.disordered)
+        return layer.read_species(cell.species, "species") == (cell.species, cell.disordered)
     except InvalidStructure:
         return False
 
 
-def _as_mapping(cell: Cell) -> dict[str, Any]:
+def _as_mapping(cell: layer.Cell) -> dict[str, Any]:
     lattice, coords = cell.lattice.tolist(), cell.frac_coords.tolist()
     moments = None if cell.magmoms is None else cell.magmoms.tolist()
     if cell.periodic:
@@ -91,9 +80,9 @@ def _plain_tensor(tensor: object) -> object:
     """Keeps what a tensor says of itself: pymatgen's class, and pandas' labels."""
     source: Any = _contents(tensor, InvalidTensor)
     if hasattr(source, "iloc"):
-        if source.ndim == 1 and any(map(is_name, source.index)):
+        if source.ndim == 1 and any(map(layer.is_name, source.index)):
             return _named(source)
-        if stated_notation([" ".join(map(str, axis)) for axis in source.axes]):
+        if layer.stated_notation([" ".join(map(str, axis)) for axis in source.axes]):
             return source.astype(object).to_csv(sep="\t")
     return source.as_dict() if hasattr(source, "as_dict") else source
 
@@ -106,10 +95,10 @@ def _named(series: Any) -> dict[str, Any]:
 
 
 def _contents(value: object, error: type[RecordError]) -> object:
-    source = as_source(value)
+    source = layer.as_source(value)
     if isinstance(source, bytes | bytearray):
         return records.decode(bytes(source))
-    return file_contents(source, error)
+    return layer.file_contents(source, error)
 
 
 def _dumps(value: object) -> bytes:
@@ -131,6 +120,6 @@ def _plain(value: Any) -> object:
         return str(value)
     if hasattr(value, "as_dict") and not hasattr(value, "tolist"):
         return value.as_dict()
-    if (plain := unwrap(value)) is value:
-        raise TypeError(f"it holds {quote(value)}")
+    if (plain := layer.unwrap(value)) is value:
+        raise TypeError(f"it holds {layer.quote(value)}")
     return plain
