@@ -21,7 +21,7 @@ _BY_ZEROS: dict[tuple[bool, ...], str] = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
-ARCHIVES = {
+_ARCHIVES = {
     b"PK\x03\x04": "a zip archive or a spreadsheet",
     b"\xd0\xcf\x11\xe0": "a spreadsheet or another office document",
     b"\xfd7zXZ\x00": "compressed with xz",
@@ -38,7 +38,7 @@ _WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in
 def to_text(data: bytes) -> str:
     """Text with LF line ends. Raises ``RecordError`` if the bytes are not text."""
     _refuse_archive(data)
-    wide = wide_encoding(data)
+    wide = _wide_encoding(data)
     try:
         text = data.decode(wide or "utf-8")
     except UnicodeDecodeError as error:
@@ -64,7 +64,7 @@ class Text:
         stream = unpacked(file)
         head = stream.peek(4096)[:4096]
         _refuse_archive(head)
-        named = encoding or wide_encoding(head)
+        named = encoding or _wide_encoding(head)
         try:
             codec = codecs.lookup(named or "utf-8").name
             codec = "utf-8-sig" if codec == "utf-8" else codec
@@ -99,7 +99,7 @@ class Text:
         return text
 
 
-def wide_encoding(data: bytes) -> str | None:
+def _wide_encoding(data: bytes) -> str | None:
     """UTF-16 or UTF-32, by its mark or by where the zero bytes of ASCII characters fall."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
@@ -110,7 +110,7 @@ def wide_encoding(data: bytes) -> str | None:
 
 
 def _refuse_archive(head: bytes) -> None:
-    for magic, what in ARCHIVES.items():
+    for magic, what in _ARCHIVES.items():
         if head.startswith(magic):
             raise RecordError(f"the file is {what}; save it as plain or gzipped text")
 

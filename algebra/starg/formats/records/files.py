@@ -10,8 +10,6 @@ from starg.formats.records.packing import unpacked
 from starg.formats.records.parsing import parse_json_or_text as parse_json_or_text
 from starg.formats.records.streams import json_records, parsed
 
-from starg.formats.records.encodings import ARCHIVES as ARCHIVES, wide_encoding as wide_encoding  # isort: skip  # fmt: skip
-
 _MAX_BYTES = 256 * 2**20
 
 

@@ -3,6 +3,7 @@
 import io
 import zlib
 from collections.abc import Iterator
+from itertools import chain
 from typing import IO, Any
 
 from starg.errors import RecordError
@@ -61,14 +62,8 @@ def unpacked(file: IO[bytes]) -> io.BufferedReader:
 
 class _Pulled(io.RawIOBase):
     def __init__(self, file: IO[bytes]) -> None:
-        self._pieces, self._held = self._unpack(file), io.BytesIO()
-
-    @staticmethod
-    def _unpack(file: IO[bytes]) -> Iterator[bytes]:
-        unpacker = Unpacker()
-        while data := file.read(2**16):
-            yield from unpacker.feed(data)
-        yield from unpacker.feed(b"")
+        unpacker, blocks = Unpacker(), chain(iter(lambda: file.read(2**16), b""), [b""])
+        self._pieces, self._held = chain.from_iterable(map(unpacker.feed, blocks)), io.BytesIO()
 
     def readable(self) -> bool:
         return True

@@ -100,8 +100,7 @@ def _plain(value: Any) -> Any:
 
 @contextmanager
 def _naming_damage() -> Iterator[None]:
-    pa, _ = arrow()
     try:
         yield
-    except (pa.ArrowException, OSError) as error:
+    except (arrow()[0].ArrowException, OSError) as error:
         raise Refused(f"the file is not Parquet, or is damaged: {error}") from None

@@ -65,7 +65,7 @@ class Checkpoint:
         if state and not changes and not self._overwrite and self._output_is_finished():
             self._tidy()
             return dict(state["summary"])
-        resumable = bool(state) and self.journal.has_entries
+        resumable = bool(state) and self.journal.path.exists() and self.journal.path.stat().st_size
         if not self._overwrite:
             if resumable and changes:
                 raise Refused(

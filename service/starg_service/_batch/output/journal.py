@@ -38,10 +38,6 @@ class Journal:
     def __init__(self, path: Path) -> None:
         self.path, self.census = path, Census()
 
-    @property
-    def has_entries(self) -> bool:
-        return self.path.exists() and self.path.stat().st_size > 0
-
     def recover(self, with_types: bool) -> int:
         """Count the entries, and cut the file at the first line that is not the next one whole."""
         count = size = 0

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, BinaryIO
 
-from starg._internal import records
-from starg.crystal import columns
+from starg._internal import columns, records
 from starg_service._batch.files import arrow
 
 _GROUP_BYTES = 16 * 2**20

@@ -12,8 +12,7 @@ from itertools import islice, tee
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from starg._internal import records
-from starg.crystal import columns
+from starg._internal import columns, records
 from starg_service._batch.errors import Refused
 from starg_service._batch.files import CHUNK_BYTES, arrow, named_format
 from starg_service._batch.output.journal import Census, Journal

@@ -1,7 +1,6 @@
 """Run tasks on a Dask cluster. The files stay here, so it needs no shared disk."""
 
 import logging
-import queue
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -23,7 +22,7 @@ _RECOUNT_EVERY = 5  # s
 _RESUBMISSIONS = 3
 
 # In a Dask worker: its threads' idle processes, kept from one task to the next.
-_idle: dict[Limits, queue.LifoQueue[Worker]] = defaultdict(queue.LifoQueue)
+_idle: dict[Limits, list[Worker]] = defaultdict(list)
 
 
 def run_task(task: Task[Any], limits: Limits, version: str) -> Any:
@@ -31,19 +30,18 @@ def run_task(task: Task[Any], limits: Limits, version: str) -> Any:
     if version != starg.__version__:
         raise Refused(f"a Dask worker has starg {starg.__version__}, but this is {version}")
     try:
-        worker = _idle[limits].get_nowait()
-    except queue.Empty:
+        worker = _idle[limits].pop()
+    except IndexError:
         worker = Worker(Settings(**dict(limits)))
     try:
         return task(worker)
     finally:
-        _idle[limits].put(worker)
+        _idle[limits].append(worker)
 
 
 def close_idle(limits: Limits) -> None:
-    with suppress(queue.Empty):
-        while True:
-            _idle[limits].get_nowait().close()
+    for worker in _idle.pop(limits, ()):
+        worker.close()
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Run tasks here, each beside a worker process."""
 
-import queue
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -17,17 +16,15 @@ from starg_service._workers import Worker
 @contextmanager
 def local_runner(settings: Settings, count: int) -> Iterator[Runner]:
     workers = [Worker(settings) for _ in range(count)]
-    idle = queue.LifoQueue[Worker]()  # so that a small job starts no more processes than it uses
-    for worker in workers:
-        idle.put(worker)
+    idle = workers.copy()  # a stack, so that a small job starts no more processes than it uses
     cancel, pool = threading.Event(), ThreadPoolExecutor(count)
 
     def do(task: Task[Any]) -> Any:
-        worker = idle.get()
+        worker = idle.pop()
         try:
             return task(SimpleNamespace(enforce=partial(worker.enforce, cancel=cancel)))
         finally:
-            idle.put(worker)
+            idle.append(worker)
 
     try:
         yield Runner(lambda task: pool.submit(do, task).result, lambda: count)
