@@ -125,15 +125,11 @@ def unwrap(item: Any) -> Any:
 def _deserialize(item: Mapping[Any, Any]) -> Any:
     """The list inside an array as monty or ``ase.io.jsonio`` writes it."""
     if isinstance(item.get("@module"), str) and item["@module"] in ("numpy", "torch"):
-        if "complex" not in quote(item.get("dtype")):
-            return item.get("data", item)
-        return item
+        return item if "complex" in quote(item.get("dtype")) else item.get("data", item)
     match item.get("__ndarray__"):
         case [[int(size)], str(), list(flat)] if size == len(flat):
             return flat
-        case [[int(rows), int(width)], str(), list(flat)] if width > 0 and rows * width == len(
-            flat
-        ):
+        case [[int(n), int(width)], str(), list(flat)] if width > 0 and n * width == len(flat):
             return [flat[start : start + width] for start in range(0, len(flat), width)]
     return item
 

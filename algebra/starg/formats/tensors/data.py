@@ -68,10 +68,9 @@ def arrange(source: object, shape: Shape) -> tuple[Array, bool]:
     """The matrix or full tensor that nested numbers spell, and whether it was mirrored."""
     rows = unwrap(source)
     square = shape[0] == shape[1]
-    if square and isinstance(rows, list | tuple) and len(rows) == shape[0]:
-        triangle = _from_ragged(rows)
-        if triangle is not None:
-            return triangle, False
+    has_rows = isinstance(rows, list | tuple) and len(rows) == shape[0]
+    if square and has_rows and (triangle := _from_ragged(rows)) is not None:
+        return triangle, False
     values = as_array(rows, "tensor", InvalidTensor)
     if values.shape == (math.prod(shape),):
         values = values.reshape(shape)
@@ -80,10 +79,7 @@ def arrange(source: object, shape: Shape) -> tuple[Array, bool]:
     if values.shape == _full_shape(shape):
         return values, False
     if shape == (6, 6) and values.shape == (21,):
-        matrix = np.empty(shape)
-        upper = np.triu_indices(6)
-        matrix[upper] = matrix.T[upper] = values
-        return matrix, False
+        return arrange(np.split(values, np.cumsum([6, 5, 4, 3, 2])), shape)
     raise InvalidTensor(wrong_shape(values.shape, shape))
 
 

@@ -43,14 +43,13 @@ def read_named(pairs: Iterable[tuple[str, object]], wanted: Wanted) -> TensorDat
     if len(symbols) > 1:
         raise InvalidTensor(f"the tensor mixes constants of {' and '.join(sorted(symbols))}")
     symbol, kind = symbols.popitem()
-    quantity, shape = kind.name, kind.shape
-    values = np.full(shape, np.nan)
+    values = np.full(shape := kind.shape, np.nan)
     values[tuple(zip(*entries, strict=True))] = list(entries.values())
     if shape[0] == shape[1]:
         values = np.where(np.isnan(values), values.T, values)
     notation = "voigt" if 6 in shape else None
-    data = TensorData(values, None, notation, False, bool(np.isnan(values).any()), quantity)
-    if quantity == "piezoelectric":
+    data = TensorData(values, None, notation, False, bool(np.isnan(values).any()), kind.name)
+    if kind.name == "piezoelectric":
         return replace(data, units=strain_form_units(data) if symbol == "d" else kind.si[0])
     return data
 
@@ -62,30 +61,26 @@ def read_named_text(lines: Sequence[Line], wanted: Wanted) -> TensorData | None:
     prose = []
     for index, line in enumerate(lines):
         found = list(_IN_TEXT.finditer(line.text))
+        names += [match[0] for match in found]
         below = lines[index + 1 : index + 3]
         if len(found) > 1 and below and len(below[0].cells) == len(found):
             if below[-1] is not below[0] and len(below[-1].cells) == len(found):
                 raise InvalidTensor(f"{line.where} heads several rows of constants; send one")
-            names += [match[0] for match in found]
             values.append(below[0])
             prose.append((line.where, _IN_TEXT.sub(" ", line.text)))
         elif found:
             cells, rest = _assignments(line, found)
-            names += [match[0] for match in found]
             values.append(line._replace(cells=cells))
             prose += [(line.where, words) for words in rest]
         elif not line.cells:
             prose.append((line.where, line.text))
-        if len(names) > 72 or len(prose) > 200:
-            break
-    else:
-        if names:
-            numbers = [number for row in to_numbers(values) for number in row]
-            data = read_named(zip(names, numbers, strict=True), wanted)
-            return describe(data, prose, wanted.kinds, titled=False)
-    if names:
-        raise InvalidTensor("the text is too long to be one tensor's constants; send only those")
-    return None
+        if names and (len(names) > 72 or len(prose) > 200):
+            raise InvalidTensor("the text is too long for one tensor's constants; send only those")
+    if not names:
+        return None
+    numbers = [number for row in to_numbers(values) for number in row]
+    data = read_named(zip(names, numbers, strict=True), wanted)
+    return describe(data, prose, wanted.kinds, titled=False)
 
 
 def _assignments(line: Line, names: list[re.Match[str]]) -> tuple[tuple[str, ...], list[str]]:
@@ -99,9 +94,8 @@ def _assignments(line: Line, names: list[re.Match[str]]) -> tuple[tuple[str, ...
             continue
         match = _VALUE.match(between)
         after = between[match.end() :] if match else ""
-        if match is None or after.strip() in ("=", "= -", "=-") or re.match(r"\s*-?[0-9]", after):
-            raise InvalidTensor(f"{line.where}: {name[0]} must be followed by one number")
-        if match["separator"] == "," and "," in match["number"]:
+        goes_on = after.strip() in ("=", "= -", "=-") or re.match(r"\s*-?[0-9]", after)
+        if match is None or goes_on or (match["separator"] == "," and "," in match["number"]):
             raise InvalidTensor(f"{line.where}: {name[0]} must be followed by one number")
         cells += [match["number"]] * (count - len(cells))
         rest.append(f"{match['note'] or ''} in {after}")

@@ -25,11 +25,9 @@ def read_free_text(text: str, wanted: Wanted) -> TensorData:
     if not lines:
         raise InvalidTensor("the tensor is empty text")
     tables = find_tables(lines, shape)
-    if not tables:
-        named = read_named_text(lines, wanted)
-        if named is not None:
-            return named
-        tables = find_tables(lines, shape, flat=True)
+    if not tables and (named := read_named_text(lines, wanted)):
+        return named
+    tables = tables or find_tables(lines, shape, flat=True)
     if not tables:
         raise InvalidTensor(why_no_table(lines, shape))
     return _choose(tables, wanted.name).read(wanted)

@@ -92,11 +92,9 @@ def to_numbers(rows: Sequence[Line]) -> list[list[float]]:
     with_comma = next(((row, cell) for row, cell in cells if "," in cell), None)
     if with_comma and proof[","] == proof["."]:
         row, cell = with_comma
-        fault = (
-            "has a decimal comma, but other numbers have a decimal point"
-            if proof[","]
-            else "may have a decimal comma or a thousands separator"
-        )
+        fault = "may have a decimal comma or a thousands separator"
+        if proof[","]:
+            fault = "has a decimal comma, but other numbers have a decimal point"
         raise InvalidTensor(f"{row.where}: {quote(cell)} {fault}; write plain decimal points")
     table = str.maketrans(",", ".", ".") if proof[","] else str.maketrans("", "", ",")
     return [

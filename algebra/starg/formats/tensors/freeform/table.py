@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby, product
+from itertools import groupby, takewhile
 
 from starg.errors import InvalidTensor
 from starg.formats.tensors.data import Shape, TensorData, Wanted, arrange, wrong_shape
@@ -81,11 +81,8 @@ def why_no_table(lines: Sequence[Line], shape: Shape) -> str:
             return f"{line.where}: {quote(odd[0])} is not a number"
     runs = [lines[start:stop] for start, stop in _runs(lines)]
     if not runs:
-        hint = (
-            "; send a file's contents, not its name"
-            if len(lines) == 1 and "," not in lines[0].text
-            else ""
-        )
+        one_word = len(lines) == 1 and "," not in lines[0].text
+        hint = "; send a file's contents, not its name" if one_word else ""
         return f"the tensor's text, {quote(lines[0].text.strip())}, has no rows of numbers{hint}"
     rows = max(runs, key=lambda run: sum(len(row.cells) for row in run))
     lengths = [len(row.cells) for row in rows]
@@ -111,12 +108,8 @@ def _runs(lines: Sequence[Line]) -> list[tuple[int, int]]:
 
 def _prose(lines: Sequence[Line]) -> list[Line]:
     """The lines up to the next table."""
-    stop = next((i for i, line in enumerate(lines) if _is_data(line)), len(lines))
-    return [line for line in lines[:stop] if not line.cells]
-
-
-def _is_data(line: Line) -> bool:
-    return len(line.cells) > 2 and not _is_count(line.cells)
+    near = takewhile(lambda line: len(line.cells) <= 2 or _is_count(line.cells), lines)
+    return [line for line in near if not line.cells]
 
 
 def _is_count(cells: Sequence[str]) -> bool:
@@ -149,5 +142,5 @@ def _as_matrix(run: Sequence[Line], shape: Shape) -> Sequence[Line] | None:
 def _as_flat(run: Sequence[Line], shape: Shape) -> Sequence[Line] | None:
     sizes = [shape[0] * shape[1]] + ([21] if shape == (6, 6) else [])
     lengths = [len(row.cells) for row in run]
-    forms = [[size] if across else [1] * size for size, across in product(sizes, (True, False))]
+    forms = [form for size in sizes for form in ([size], [1] * size)]
     return run if lengths in forms and not (len(run) > 1 and run[0].label) else None
