@@ -26,6 +26,7 @@ RULE = "#d5dae1"
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text properties under which ``$`` and ``\\`` are only characters."""
+_HEADING = {"va": "top", **LITERAL}
 
 
 class Sheet(Figure):
@@ -63,11 +64,8 @@ def record_name(entry: Mapping[str, Any], limit: int) -> str:
     metadata = entry.get("metadata")
     formula = metadata.get("formula") if isinstance(metadata, Mapping) else None
     parts = [_text(part) for part in (entry.get("id"), formula) if part is not None]
-    return one_line(" · ".join(dict.fromkeys(parts)), limit)
-
-
-def one_line(text: str, limit: int) -> str:
-    short = text if len(text) <= limit else text[: limit - 1] + "…"
+    name = " · ".join(dict.fromkeys(parts))
+    short = name if len(name) <= limit else name[: limit - 1] + "…"
     return "".join(character if character.isprintable() else " " for character in short)
 
 
@@ -81,18 +79,18 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:.3g}%"
 
 
-def write_heading(
-    area: SubFigure, title: str, lines: list[tuple[str, str]], *, height: float
-) -> None:
-    """A title and lines of (text, colour), in an area of ``height`` inches."""
-    style: dict[str, Any] = {"va": "top", **LITERAL}
-    area.text(0.012, 1 - 0.12 / height, title, size=15, weight="bold", color=INK, **style)
+def headed_sheet(
+    title: str, lines: list[tuple[str, str]], heights: list[float], gap: float | None = None
+) -> tuple[Figure, list[SubFigure]]:
+    """A figure with a title and lines of (text, colour), and areas of ``heights`` inches below."""
+    top = 0.55 + 0.2 * len(lines)
+    figure = Sheet(figsize=(11, top + sum(heights)), layout="constrained")
+    grid = figure.subfigures(1 + len(heights), 1, False, hspace=gap, height_ratios=[top, *heights])
+    heading, *areas = grid.flat
+    heading.text(0.012, 1 - 0.12 / top, title, size=15, weight="bold", color=INK, **_HEADING)
     for row, (text, colour) in enumerate(lines):
-        area.text(0.012, 1 - (0.46 + 0.2 * row) / height, text, size=10, color=colour, **style)
-
-
-def heading_height(lines: int) -> float:
-    return 0.55 + 0.2 * lines
+        heading.text(0.012, 1 - (0.46 + 0.2 * row) / top, text, size=10, color=colour, **_HEADING)
+    return figure, areas
 
 
 def set_title(axes: Axes, title: str) -> None:
@@ -112,10 +110,13 @@ def say(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, ha="center", va="center", color=MUTED, transform=axes.transAxes)
 
 
-def draw_bars(
-    axes: Axes, labels: list[str], values: list[float], texts: list[str], colours: list[str]
-) -> None:
-    """Labelled horizontal bars from the top down. They keep their width when there are few."""
+def draw_bars(axes: Axes, title: str, rows: list[tuple[str, float, str, str]], empty: str) -> None:
+    """Bars of (label, value, text, colour) from the top down. A few do not grow wider."""
+    plain_axes(axes, title)
+    if not rows:
+        say(axes, empty)
+        return
+    labels, values, texts, colours = zip(*rows, strict=True)
     bars = axes.barh(range(len(values)), values, height=0.62, color=colours)
     axes.bar_label(bars, texts, padding=4, size=9, color=INK, **LITERAL)
     axes.set_yticks(range(len(values)), labels, **LITERAL)

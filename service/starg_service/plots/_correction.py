@@ -16,8 +16,7 @@ from starg_service._view import Plain, view
 from starg_service.plots import _canvas as canvas
 from starg_service.plots._canvas import AFTER, BEFORE, BETWEEN, FORBIDDEN, INK, MUTED, RULE
 
-_WIDTH = 11.0  # inches
-_LINE = 140  # characters of the heading that fit in it
+_LINE = 140  # characters that fit on a line of the heading
 
 
 def plot_correction(
@@ -45,32 +44,27 @@ def plot_correction(
 
 def plot_view(data: Plain, path: canvas.Destination) -> Figure:
     """Draw and save what ``view`` gave."""
-    return canvas.save(_draw(data), path)
-
-
-def _draw(data: Plain) -> Figure:
     result, matrices = data["result"], data["matrices"]
     lines = [(line, INK) for line in textwrap.wrap(data["summary"], _LINE)]
     for warning in result["warnings"]:
         wrapped = textwrap.wrap(f"{warning['code']}: {warning['message']}", _LINE)
         lines += [(line, FORBIDDEN) for line in wrapped]
     heights = [
-        canvas.heading_height(len(lines)),
         *(1.1 + 0.36 * len(pair["rows"]) for pair in matrices),
         2.7,
         3.3 + 0.15 * len(data["directional"]["notes"]) if data["directional"]["planes"] else 1.2,
     ]
-    figure = canvas.Sheet(figsize=(_WIDTH, sum(heights)), layout="constrained")
-    areas = figure.subfigures(len(heights), height_ratios=heights, hspace=0.05, squeeze=False)
-    heading, *tables, charts, sections = areas.flat
-    canvas.write_heading(heading, _title(result), lines, height=heights[0])
+    figure, (*tables, charts, sections) = canvas.headed_sheet(_title(result), lines, heights, 0.05)
     for area, pair in zip(tables, matrices, strict=True):
         _draw_matrices(area, pair)
     irreps, spectrum = charts.subplots(1, 2, width_ratios=[4, 5])
-    _draw_irreps(irreps, data["irreps"])
+    shares = {irrep["label"]: irrep["fraction"] for irrep in data["irreps"]}
+    bars = [(label, share, canvas.percent(share), BEFORE) for label, share in shares.items()]
+    title, empty = "Forbidden energy by irrep", "No part of this tensor is forbidden."
+    canvas.draw_bars(irreps, title, bars if any(shares.values()) else [], empty)
     _draw_spectrum(spectrum, data["spectrum"])
     _draw_directional(sections, data["directional"])
-    return figure
+    return canvas.save(figure, path)
 
 
 def _title(result: Plain) -> str:
@@ -119,16 +113,6 @@ def _draw_matrix(axes: Axes, pair: Plain, side: str) -> None:
     axes.set_yticks(range(values.shape[0]), pair["rows"])
     axes.tick_params(length=0, labeltop=True, labelbottom=False, labelcolor=MUTED, labelsize=9)
     axes.spines[:].set_visible(False)
-
-
-def _draw_irreps(axes: Axes, irreps: list[Plain]) -> None:
-    canvas.plain_axes(axes, "Forbidden energy by irrep")
-    shares = [irrep["fraction"] for irrep in irreps]
-    if not any(shares):
-        canvas.say(axes, "No part of this tensor is forbidden.")
-        return
-    texts = [canvas.percent(share) for share in shares]
-    canvas.draw_bars(axes, [irrep["label"] for irrep in irreps], shares, texts, [BEFORE])
 
 
 def _draw_spectrum(axes: Axes, spectrum: Plain) -> None:
