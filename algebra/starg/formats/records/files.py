@@ -11,6 +11,7 @@ from starg.formats.records.parsing import parse_json_or_text as parse_json_or_te
 from starg.formats.records.streams import json_records, parsed
 
 _MAX_BYTES = 256 * 2**20
+decode = to_text
 
 
 def read_file(path: str | os.PathLike[str], *, max_bytes: int = _MAX_BYTES) -> object:
@@ -26,15 +27,6 @@ def read_file(path: str | os.PathLike[str], *, max_bytes: int = _MAX_BYTES) -> o
     if len(data) > max_bytes:
         raise LimitExceeded(f"the file holds more than the limit of {max_bytes} bytes")
     return parse_json_or_text(to_text(data))
-
-
-def decode(data: bytes) -> str:
-    """Text with LF line ends, from UTF-8, UTF-16 or UTF-32 (marked or not) or Latin-1.
-
-    Raises:
-        RecordError: the bytes are not text.
-    """
-    return to_text(data)
 
 
 def read_records(path: str | os.PathLike[str], by_line: bool) -> Iterator[Any]:

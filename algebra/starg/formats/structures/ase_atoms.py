@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from starg.errors import InvalidStructure
-from starg.formats.records.files import parse_json_or_text
+from starg.formats.records.parsing import parse_json_or_text
 from starg.formats.structures.cell import (
     Cell,
     lattice_from_parameters,
@@ -80,7 +80,7 @@ def _lattice(source: object) -> Array:
     if not cell.any():
         raise InvalidStructure("structure.cell is empty: a molecule is no crystal")
     if cell.shape == (6,):
-        return lattice_from_parameters(cell[:3], cell[3:], "ase")
+        return lattice_from_parameters(cell, "ase")
     return read_lattice(np.diag(cell) if cell.shape == (3,) else cell, "structure.cell")
 
 

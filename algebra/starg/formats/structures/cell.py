@@ -83,11 +83,12 @@ def read_lattice(source: object, name: str) -> Array:
     return lattice
 
 
-def lattice_from_parameters(lengths: Array, angles: Array, axes: str) -> Array:
+def lattice_from_parameters(parameters: Array, axes: str) -> Array:
     """Lattice rows from a, b, c and α, β, γ in degrees.
 
     With ``axes="ase"``, a ∥ x and b lies in xy. With ``"pymatgen"``, c ∥ z and a lies in xz.
     """
+    lengths, angles = parameters.reshape(2, 3)
     if not (lengths > 0).all() or not ((angles > 0) & (angles < 180)).all():
         raise InvalidStructure("cell lengths must be positive, and angles between 0° and 180°")
     ca, cb, cg = np.where(angles == 90, 0.0, np.cos(np.radians(angles)))

@@ -60,9 +60,8 @@ def _sites(names: Any, species: object) -> list[Site]:
     for entry in species:
         if not isinstance(entry, Mapping) or not isinstance(entry.get("name"), str):
             raise InvalidStructure("each OPTIMADE species must be an object with a 'name'")
-        if entry["name"] in entries:
+        if entries.setdefault(entry["name"], entry) is not entry:
             raise InvalidStructure(f"the OPTIMADE species {quote(entry['name'])} is defined twice")
-        entries[entry["name"]] = entry
     sites: dict[str, Site] = {}
     for index, name in enumerate(names):
         if not isinstance(name, str) or name not in entries:

@@ -32,9 +32,7 @@ class _Lines:
         return f"POSCAR line {self.position}"
 
     def peek(self) -> list[str]:
-        if self.position >= len(self._lines):
-            return []
-        return _words(self._lines[self.position])
+        return _words(self._lines[self.position]) if self.position < len(self._lines) else []
 
     def ahead(self, count: int) -> list[list[str]]:
         """The words of the next lines that are not blank."""

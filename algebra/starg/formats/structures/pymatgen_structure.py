@@ -37,13 +37,11 @@ def read_pymatgen(source: Mapping[Any, Any], max_atoms: int) -> Cell:
         occupants.append(parts)
         moments.append(spin if moment is None else _moment(moment, f"the magmom of {name}"))
 
-    key = next((key for key in ("abc", "xyz") if all(key in site for site in sites)), None)
-    if key is None:
-        index = next(i for i, site in enumerate(sites) if "abc" not in site)
-        raise InvalidStructure(f"structure.sites[{index}] has no 'abc'")
-    coords = read_coords(
-        [site[key] for site in sites], f"sites.{key}", len(sites), lattice if key == "xyz" else None
-    )
+    lacking = [index for index, site in enumerate(sites) if "abc" not in site]
+    if lacking and not all("xyz" in site for site in sites):
+        raise InvalidStructure(f"structure.sites[{lacking[0]}] has no 'abc'")
+    key, basis = ("xyz", lattice) if lacking else ("abc", None)
+    coords = read_coords([site[key] for site in sites], f"sites.{key}", len(sites), basis)
     if any(isinstance(moment, list) for moment in moments):
         moments = [m if isinstance(m, list) else [0.0, 0.0, m] for m in moments]
     species, disordered = label_sites(occupants)
@@ -84,7 +82,7 @@ def _lattice(source: object) -> tuple[Array, bool]:
     if not all(key in source for key in keys):
         raise InvalidStructure("structure.lattice has no 'matrix'")
     values = np.array([as_number(source[key], f"lattice.{key}", InvalidStructure) for key in keys])
-    return lattice_from_parameters(values[:3], values[3:], "pymatgen"), periodic
+    return lattice_from_parameters(values, "pymatgen"), periodic
 
 
 def _occupants(source: object, name: str) -> tuple[Site, float]:
@@ -112,12 +110,11 @@ def _occupants(source: object, name: str) -> tuple[Site, float]:
 
 def _moment(source: Any, name: str) -> Any:
     """A number or a Cartesian vector. A ``Magmom`` is given about its own spin axis."""
+    axis = None
     if isinstance(source, Mapping) and "moment" in source:
         source, axis = source["moment"], source.get("saxis", (0, 0, 1))
     elif hasattr(source, "saxis"):
         source, axis = source.moment, source.saxis
-    else:
-        axis = None
     moment = as_array(source, name, InvalidStructure)
     if moment.size == 1:
         if axis is None:

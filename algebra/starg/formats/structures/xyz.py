@@ -1,11 +1,11 @@
 """Extended XYZ: a count, a line of key=value pairs, and a row for each atom."""
 
 import re
-from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from starg.errors import InvalidJSON, InvalidStructure
-from starg.formats.records.files import parse_json_or_text
+from starg.formats.records.parsing import loads
 from starg.formats.structures.ase_atoms import read_ase
 from starg.formats.structures.cell import Cell, check_count
 from starg.formats.text import is_count, is_number, to_number
@@ -87,13 +87,11 @@ def _header(line: str) -> dict[str, str]:
 
 
 def _occupancy_table(value: str) -> object:
-    try:
-        table = parse_json_or_text(value.strip("\"'").removeprefix("_JSON").replace('\\"', '"'))
-    except InvalidJSON:
-        table = None
-    if not isinstance(table, Mapping):
-        raise InvalidStructure(f"the XYZ occupancy, {quote(value)}, is not ASE's table")
-    return table
+    with suppress(InvalidJSON):
+        table = loads(value.strip("\"'").removeprefix("_JSON").replace('\\"', '"'))
+        if isinstance(table, dict):
+            return table
+    raise InvalidStructure(f"the XYZ occupancy, {quote(value)}, is not ASE's table")
 
 
 def _columns(properties: str, rows: list[tuple[str, str]]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The syntax of a CIF: its one block that holds a structure, as tags and columns."""
 
 import re
+from itertools import islice
 from typing import Any
 
 from starg.errors import InvalidStructure, LimitExceeded
@@ -10,6 +11,8 @@ from starg.formats.values import quote
 _MAX_ITEMS = 100_000
 _MAX_ROWS = 100_000
 _FIRST_STATEMENT = re.compile(r"(?im)^[ \t]*+(data_|loop_|_)")
+_TAG_OR_BLOCK = re.compile(r"(?i)(?<!\S)(?:data)?_")
+_POSITIONS = ("_atom_site_fract_", "_atom_site_cartn_")
 _PARSER_ERROR = re.compile(r"[^:]*:(\d+)\S*(?: in \S+)? (.*)")
 # CIF 2 lists, such as a propagation vector [0 0 1/2], are one value.
 _LIST = re.compile(r"\[[-+0-9./ ]{1,80}\]")
@@ -22,12 +25,8 @@ class Block:
     def __init__(self, block: Any) -> None:
         self.name: str = block.name
         self._tags: dict[str, list[tuple[Any, int]]] = {}
-        self.size = 1
         for item in block:
             tags = [item.pair[0]] if item.pair else item.loop.tags if item.loop else []
-            self.size += len(tags)
-            if self.size > _MAX_ITEMS:
-                raise LimitExceeded(f"the CIF has more than {_MAX_ITEMS} tags")
             for index, tag in enumerate(tags):
                 self._tags.setdefault(tag.lower().replace(".", "_"), []).append((item, index))
 
@@ -64,14 +63,9 @@ def cif_number(value: str, where: str) -> float:
 
 def structure_block(text: str) -> Block:
     """The one block with atom sites."""
-    blocks, size = [], 0
-    for raw in _parse(text):
-        block = Block(raw)
-        size += block.size
-        if size > _MAX_ITEMS:
-            raise LimitExceeded(f"the CIF has more than {_MAX_ITEMS} tags")
-        if block.has("_atom_site_fract_", "_atom_site_cartn_"):
-            blocks.append(block)
+    if next(islice(_TAG_OR_BLOCK.finditer(text), _MAX_ITEMS, None), None):
+        raise LimitExceeded(f"the CIF has more than {_MAX_ITEMS} tags")
+    blocks = [block for block in map(Block, _parse(text)) if block.has(*_POSITIONS)]
     if not blocks:
         raise InvalidStructure("the CIF has no sites: _atom_site_fract_x is missing")
     if len(blocks) > 1:

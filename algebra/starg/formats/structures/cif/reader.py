@@ -41,11 +41,11 @@ def read_cif(text: str, max_atoms: int, cif_axes: str) -> Cell:
     tags = [f"_cell_length_{axis}" for axis in "abc"]
     tags += [f"_cell_angle_{angle}" for angle in ("alpha", "beta", "gamma")]
     numbers = [cif_number(block.value(tag), tag) for tag in tags]
-    lengths, angles = as_array(numbers, "the CIF's cell", InvalidStructure).reshape(2, 3)
-    lattice = lattice_from_parameters(lengths, angles, cif_axes)
-    other = lattice_from_parameters(lengths, angles, "ase" if cif_axes != "ase" else "pymatgen")
+    parameters = as_array(numbers, "the CIF's cell", InvalidStructure)
+    lattice = lattice_from_parameters(parameters, cif_axes)
+    other = lattice_from_parameters(parameters, "ase" if cif_axes != "ase" else "pymatgen")
 
-    cell = _complete(block, _rows(block, lengths, max_atoms), lattice, max_atoms)
+    cell = _complete(block, _rows(block, parameters[:3], max_atoms), lattice, max_atoms)
     species, disordered = label_sites(cell.sites)
     magmoms = cell.moments @ lattice if cell.moments.any() else None
     return Cell(lattice, cell.positions, species, magmoms, disordered, other_cif_lattice=other)
@@ -104,12 +104,8 @@ def _symbol(type_symbol: str, label: str) -> str:
 
 def _moments(block: Block, labels: list[str], lengths: Array) -> dict[str, Array]:
     """Moments by label, in the basis of the cell's vectors."""
-    if not block.has("_atom_site_moment"):
-        return {}
     names = block.column("_atom_site_moment_label")
     axes = [block.column(f"_atom_site_moment_crystalaxis_{axis}") for axis in "xyz"]
-    if not names and not any(axes):
-        return {}
     if any(len(axis) != len(names) for axis in axes):
         raise InvalidStructure("the CIF's moments must have a label and crystalaxis_x, _y and _z")
     carriers = set(names)
