@@ -40,7 +40,7 @@ def batch(shared_worker, monkeypatch, capsys, tmp_path):
         return SimpleNamespace(code=end.value.code, out=out, err=err)
 
     run.before = lambda chunk: None
-    runner = Runner(lambda task: lambda: task(SimpleNamespace(enforce=enforce)), lambda: 1)
+    runner = Runner(lambda task: lambda: task(enforce), lambda: 1)
     monkeypatch.setattr(local, "local_runner", lambda *_: nullcontext(runner))
     monkeypatch.chdir(tmp_path)
     handler = signal.getsignal(signal.SIGTERM)

@@ -1,7 +1,6 @@
 """One run of ``starg batch``. This module alone joins the input, the runner and the output."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
@@ -16,8 +15,8 @@ from starg_service._batch.files import digest
 from starg_service._batch.input.layout import Columns as Columns
 from starg_service._batch.input.layout import Layout
 from starg_service._batch.input.rows import Row, cells_of
-from starg_service._batch.input.source import ROW_LIMIT, Source, Survey
-from starg_service._batch.output.checkpoint import Checkpoint, check_paths, locked
+from starg_service._batch.input.source import ROW_LIMIT, Source
+from starg_service._batch.output.checkpoint import check_paths, locked
 from starg_service._batch.output.journal import Census
 from starg_service._batch.output.writer import Writer
 from starg_service._batch.report import Report
@@ -66,7 +65,7 @@ class Job:
 
         prepared = [prepare(index, row) for index, row in enumerate(rows, start)]
         sent, refusals, carried = zip(*prepared, strict=True)
-        answers = engine.enforce(Chunk(start, sent, self.options))
+        answers = engine(Chunk(start, sent, self.options))
         answers.lines = [own or line for own, line in zip(refusals, answers.lines, strict=True)]
         return writer.journal_block(answers, carried)
 
@@ -93,12 +92,15 @@ def run(
     runner: AbstractContextManager[Runner],
     report: Report,
 ) -> dict[str, Any]:
-    """The summary of all records, whichever run answered them"""
+    """The summary of all records, whichever run answered them."""
     source = job.source(path)
     check_paths(path, output, plot)
-    writer, draw = Writer(output), plot and _plotter(plot)
+    writer = Writer(output)
     with locked(output, overwrite) as checkpoint:
         if plot:
+            from starg_service import plots
+
+            plots._canvas.file_format(plot)
             checkpoint.check_plot(plot)
         with report.step("Reading"):
             survey = source.survey()
@@ -111,54 +113,26 @@ def run(
             layout, names = survey.layout, survey.names
             carried = {name: writer.carried_name(name) for name in layout.carried(names)}
             report.columns(source.guessed_encoding, carried, layout.unread_options(names))
-            written = _complete(job, source, survey, writer, checkpoint, runner, report)
-            summary = checkpoint.journal.census.tally.summary()
+            journal = checkpoint.journal
+            done = journal.recover(writer.is_table)
+            with runner as on:
+                tasks = (partial(job.answer, layout, writer, *p) for p in source.pieces(done))
+                report.count(journal.extend(on.map(tasks)), done, survey.total)
+                if not writer.is_journal:
+                    with report.step("Writing"), source.open() as table:
+                        writer.write(journal, [*carried], table.arrow, checkpoint.scratch, on.map)
+            summary = journal.census.tally.summary()
             source.check_unchanged()
-            checkpoint.finish(written, summary)
-        if plot and draw:
+            checkpoint.finish(journal.path if writer.is_journal else checkpoint.scratch, summary)
+        if plot:
             checkpoint.claim_plot(plot)
             with report.step("Plotting"):
-                draw(_entries(output, writer), plot)
+                plots.plot_batch(_entries(output, writer), plot)
     return summary
-
-
-def _complete(
-    job: Job,
-    source: Source,
-    survey: Survey,
-    writer: Writer,
-    checkpoint: Checkpoint,
-    runner: AbstractContextManager[Runner],
-    report: Report,
-) -> Path:
-    """Answer what the journal lacks, and return the finished file."""
-    journal = checkpoint.journal
-    done = journal.recover(writer.is_table)
-    with runner as on:
-        with report.counting(done, survey.total) as show:
-            tasks = (partial(job.answer, survey.layout, writer, *p) for p in source.pieces(done))
-            for tally in journal.extend(on.map(tasks)):
-                show(tally)
-        if writer.is_journal:
-            return journal.path
-        with report.step("Writing"), checkpoint.scratch.open("wb") as file, source.open() as table:
-            writer.write(journal, survey.layout.carried(survey.names), table.arrow, file, on.map)
-            file.flush()
-            os.fsync(file)
-    return checkpoint.scratch
 
 
 def _entries(output: Path, writer: Writer) -> Iterator[dict[str, Any]]:
     """The entries of a finished file."""
     with Source(output, Columns(structure="result"), row_limit=2**30).open() as table:
-        for row in map(cells_of, table.rows):
-            if isinstance(row, dict):
-                yield records.loads(row["result"]) if writer.is_table else row
-
-
-def _plotter(path: Path) -> Callable[[Any, Path], object]:
-    from starg_service.plots import plot_batch
-    from starg_service.plots._canvas import file_format
-
-    file_format(path)
-    return plot_batch
+        for row, _ in map(cells_of, table.rows):
+            yield records.loads(row["result"]) if writer.is_table else row

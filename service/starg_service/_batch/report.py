@@ -2,8 +2,8 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -40,29 +40,24 @@ class Report:
                 f"If it holds the option {name}, pass --option-column {name}."
             )
 
-    @contextmanager
-    def counting(self, done: int, total: int) -> Iterator[Callable[[Tally], None]]:
-        """A bar on a terminal; in a log, a line now and then."""
+    def count(self, tallies: Iterable[Tally], done: int, total: int) -> None:
+        """Follow the work to its end: with a bar on a terminal; in a log, a line now and then."""
         if done:
             self.tell(f"Resuming after {done:,} of {total:,} records.")
         parts = BarColumn(), TextColumn("{task.description}"), TimeRemainingColumn()
         bar = Progress(*parts, console=self._console, transient=True)
         task = bar.add_task(f"{done:,} of {total:,} records", total=total, completed=done)
         began = logged = time.monotonic()
-
-        def show(tally: Tally) -> None:
-            nonlocal logged
-            counts, now = tally.summary(), time.monotonic()
-            rate = (counts["total"] - done) / (now - began)
-            text = f"{counts['total']:,} of {total:,} records, {counts['failed']:,} failed, "
-            text += f"{rate:,.0f} a second"
-            bar.update(task, completed=counts["total"], description=text)
-            if not self._live and now - logged > _LOG_EVERY:
-                logged = now
-                self.tell(text)
-
         with bar if self._live else nullcontext():
-            yield show
+            for tally in tallies:
+                counts, now = tally.summary(), time.monotonic()
+                rate = (counts["total"] - done) / (now - began)
+                text = f"{counts['total']:,} of {total:,} records, {counts['failed']:,} failed, "
+                text += f"{rate:,.0f} a second"
+                bar.update(task, completed=counts["total"], description=text)
+                if not self._live and now - logged > _LOG_EVERY:
+                    logged = now
+                    self.tell(text)
 
     def summary(self, summary: Mapping[str, Any], output: Path) -> None:
         total = summary["total"]

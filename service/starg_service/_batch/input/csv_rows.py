@@ -10,7 +10,7 @@ from starg._internal import records
 from starg.errors import RecordError
 from starg_service._batch.errors import Refused
 from starg_service._batch.input.layout import Columns, folded
-from starg_service._batch.input.rows import Broken, Row, Rows
+from starg_service._batch.input.rows import Row, Rows
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 30
@@ -91,5 +91,5 @@ def _row(header: list[str], line: int, cells: list[str]) -> Row:
     row = dict(zip(header, cells, strict=False))
     if len(cells) < len(header) or any(cell.strip() for cell in cells[len(header) :]):
         message = f"the row at line {line} has {len(cells)} cells, but the header has {len(header)}"
-        return Broken(RecordError(message), row)
+        return row, RecordError(message)
     return row

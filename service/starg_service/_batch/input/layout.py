@@ -10,7 +10,7 @@ from starg._internal import OPTION_NAMES, is_name, quote, suggest
 from starg.errors import InvalidOption, RecordError
 from starg_service._batch.errors import Refused, listed
 from starg_service._batch.input import cells
-from starg_service._batch.input.rows import Broken, Row, cells_of
+from starg_service._batch.input.rows import Row, cells_of
 from starg_service._workers.jobs import record_too_large
 from starg_service.client._records import encode
 
@@ -121,14 +121,13 @@ class Layout:
         self, row: Row, max_bytes: int
     ) -> tuple[bytes | RecordError, dict[str, Any], dict[str, Any]]:
         """A row's record or its fault, its ``id`` and ``metadata``, and the carried cells."""
-        read = cells_of(row)
-        row = read.cells if isinstance(read, Broken) else read
+        row, fault = cells_of(row)
         roles = self._roles(tuple(row))
         labels = self._pick(row, roles, ("id", "metadata"))
         record: bytes | RecordError
         try:
-            if isinstance(read, Broken):
-                raise read.error
+            if fault or roles.fault:
+                raise fault or InvalidOption(roles.fault)
             if len(record := encode(labels | self._content(row, roles))) > max_bytes:
                 raise record_too_large(max_bytes)
         except RecordError as error:
@@ -137,8 +136,6 @@ class Layout:
 
     def _content(self, row: Mapping[str, Any], roles: _Roles) -> dict[str, Any]:
         """The record's structure, tensor and options."""
-        if roles.fault:
-            raise InvalidOption(roles.fault)
         fields = self._pick(row, roles, roles.paths.keys() - {"id", "metadata"})
         if len(path := roles.paths.get("tensor", [])) > 1:
             fields |= self._beside_tensor(row, path)
@@ -194,7 +191,11 @@ class Layout:
             near = _NUMBERED.match(name.strip())
             alike = near and is_name(near[1]) and folded(near[1][0]) == folded(constants[0][0])
             if alike and name not in (*used, *constants, *columns.carry):
-                faults.append(_unread_constant(name))
+                faults.append(
+                    f"the column {quote(name)} looks like a constant, which would be left out; "
+                    "name it as C11 is named and give its units by --units, "
+                    f"or pass --carry {quote(name)}"
+                )
         used |= set(constants)
         carried = [name for name in names if name not in used or name in columns.carry]
         return _Roles(paths, constants, carried, faults[0] if faults else None)
@@ -234,13 +235,6 @@ def _mistyped(name: str, option: str | None) -> str:
     return (
         f"the column {quote(name)} looks like the option {option!r}; "
         f"rename it, or pass --carry {quote(name)} if it is only data"
-    )
-
-
-def _unread_constant(name: str) -> str:
-    return (
-        f"the column {quote(name)} looks like a constant, which would be left out; name it as "
-        f"C11 is named and give its units by --units, or pass --carry {quote(name)}"
     )
 
 

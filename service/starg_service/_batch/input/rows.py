@@ -1,32 +1,24 @@
 """What every reader yields."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from starg._internal import quote, records
 from starg.errors import InvalidOption, RecordError
 
-
-@dataclass(frozen=True)
-class Broken:
-    """A row that cannot be read, with those of its cells that can."""
-
-    error: RecordError
-    cells: dict[str, Any] = field(default_factory=dict)
-
-
 Row = Any
-"""Cells by name, a ``records.Line`` of JSON, a ``Broken`` row, or the error met in reading one."""
+"""Cells by name, a ``records.Line`` of JSON, the error met in reading one, or cells and error."""
 
 
-def cells_of(row: Row) -> dict[str, Any] | Broken:
+def cells_of(row: Row) -> tuple[dict[str, Any], RecordError | None]:
+    """Those of a row's cells that can be read, and its fault if it has one."""
     value = records.parsed(row)
-    if isinstance(value, dict | Broken):
-        return value
+    if isinstance(value, dict | tuple):
+        return value if isinstance(value, tuple) else (value, None)
     if isinstance(value, RecordError):
-        return Broken(value)
-    return Broken(InvalidOption(f"a record should be an object, not {quote(value)}"))
+        return {}, value
+    return {}, InvalidOption(f"a record should be an object, not {quote(value)}")
 
 
 def weight(row: Row) -> int:

@@ -98,7 +98,7 @@ class Source:
 
 
 def _sample(table: Rows) -> Iterator[dict[str, Any]]:
-    return (row for row in map(cells_of, islice(table.rows, _SAMPLE)) if isinstance(row, dict))
+    return (row for row, fault in map(cells_of, islice(table.rows, _SAMPLE)) if not fault)
 
 
 def _pieces(table: Rows, start: int) -> Iterator[Any]:

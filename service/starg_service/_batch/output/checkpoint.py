@@ -62,7 +62,8 @@ class Checkpoint:
         """Start or resume a job; or return its summary, if the output is already its result."""
         state = self._state
         changes = _changes(state, job) if state else []
-        if state and not changes and not self._overwrite and self._output_is_finished():
+        known = None if changes or self._overwrite else state.get("output_sha256")
+        if known and self._output.exists() and digest(self._output) == known:
             self._tidy()
             return dict(state["summary"])
         resumable = bool(state) and self.journal.path.exists() and self.journal.path.stat().st_size
@@ -87,6 +88,8 @@ class Checkpoint:
         """Make a complete file the output."""
         if os.path.lexists(self._output) and not self._overwrite:
             raise Refused(f"{self._output} appeared meanwhile; move it away and run again")
+        with written.open("ab") as file:
+            os.fsync(file)
         self._note({"output_sha256": digest(written), "summary": summary})
         written.replace(self._output)
         self._tidy()
@@ -99,10 +102,6 @@ class Checkpoint:
     def claim_plot(self, path: Path) -> None:
         if (name := str(path.resolve())) not in (plots := self._state.get("plots", [])):
             self._note({"plots": [*plots, name]})
-
-    def _output_is_finished(self) -> bool:
-        known = self._state.get("output_sha256")
-        return bool(known) and self._output.exists() and digest(self._output) == known
 
     def _tidy(self) -> None:
         self.journal.path.unlink(missing_ok=True)

@@ -69,4 +69,3 @@ class Journal:
                     synced = time.monotonic()
                 self.census.add(census)
                 yield self.census.tally
-            os.fsync(file)

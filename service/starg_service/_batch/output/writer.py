@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice, tee
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from starg._internal import columns, records
 from starg_service._batch.errors import Refused
@@ -65,7 +65,7 @@ class Writer:
         return b"\n".join([*lines, b""]), census
 
     def write(
-        self, journal: Journal, carried: list[str], origin: Any, file: BinaryIO, spread: Spread
+        self, journal: Journal, carried: list[str], origin: Any, path: Path, spread: Spread
     ) -> None:
         """``origin`` is a Parquet input's schema and batches, whose carried columns are copied."""
         own = {name: set[str]() for name in ("id", *map(self.carried_name, carried))}
@@ -75,7 +75,7 @@ class Writer:
                 f"the input has over {_MOST_COLUMNS:,} different fields, too many for a table; "
                 f"the answers are in {journal.path}, as JSON Lines"
             )
-        with journal.path.open("rb") as lines:
+        with journal.path.open("rb") as lines, path.open("wb") as file:
             blocks = records.chunks(lines, _BLOCK_LINES, CHUNK_BYTES)
             if self.form != "parquet":
                 names = ["index", *own, *self._trailing]

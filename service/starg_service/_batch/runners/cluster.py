@@ -34,7 +34,7 @@ def run_task(task: Task[Any], limits: Limits, version: str) -> Any:
     except IndexError:
         worker = Worker(Settings(**dict(limits)))
     try:
-        return task(worker)
+        return task(worker.enforce)
     finally:
         _idle[limits].append(worker)
 

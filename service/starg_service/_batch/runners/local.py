@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 from starg_service._batch.runners.runner import Runner, Task
@@ -22,7 +21,7 @@ def local_runner(settings: Settings, count: int) -> Iterator[Runner]:
     def do(task: Task[Any]) -> Any:
         worker = idle.pop()
         try:
-            return task(SimpleNamespace(enforce=partial(worker.enforce, cancel=cancel)))
+            return task(partial(worker.enforce, cancel=cancel))
         finally:
             idle.append(worker)
 

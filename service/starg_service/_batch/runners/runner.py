@@ -3,20 +3,15 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from starg_service._workers import Answers, Chunk
 
 T = TypeVar("T")
 _AHEAD = 3  # tasks for each worker, so that one slow record leaves no other worker idle
 
-
-class Engine(Protocol):
-    """Answers records, each under its deadline."""
-
-    def enforce(self, chunk: Chunk) -> Answers: ...
-
-
+Engine = Callable[[Chunk], Answers]
+"""Answers records, each under its deadline."""
 Task = Callable[[Engine], T]
 
 

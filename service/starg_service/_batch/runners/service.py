@@ -1,17 +1,15 @@
 """Run tasks here, with a service answering the records."""
 
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from multiprocessing.pool import ThreadPool
 
 import httpx
 
 from starg._internal import records
 from starg.errors import RecordError
 from starg_service._batch.errors import Refused, Stopped
-from starg_service._batch.runners.runner import Runner, Task
+from starg_service._batch.runners.runner import Runner
 from starg_service._workers import Answers, Chunk
 from starg_service.client import ServiceError, ServiceUnavailable
 from starg_service.client._protocol import Protocol, connection
@@ -20,14 +18,11 @@ from starg_service.client._sync import run
 _RETRIES = 8  # up to a minute and a half, in which a service can restart
 
 
-class _Service:
-    def __init__(self, http: httpx.Client) -> None:
-        self._http, self._protocol = http, Protocol(http, _RETRIES, backoff=0.5, chunk_size=1)
-
-    def enforce(self, chunk: Chunk) -> Answers:
-        exchange = self._protocol.entries(chunk.start, chunk.records, chunk.defaults)
+@contextmanager
+def service_runner(url: str, count: int) -> Iterator[Runner]:
+    def enforce(chunk: Chunk) -> Answers:
         try:
-            entries = run(self._http, exchange)
+            entries = run(http, protocol.entries(chunk.start, chunk.records, chunk.defaults))
         except ServiceUnavailable as error:
             raise Stopped(str(error)) from None
         except (ServiceError, RecordError) as error:
@@ -37,25 +32,7 @@ class _Service:
             answers.tally.count(entry)
         return answers
 
-
-@contextmanager
-def service_runner(url: str, count: int) -> Iterator[Runner]:
-    slots = threading.Semaphore(count)
-
-    def submit(task: Task[Any]) -> Callable[[], Any]:
-        future = Future[Any]()
-
-        def work() -> None:
-            try:
-                with slots:
-                    future.set_result(task(service))
-            except Exception as error:
-                future.set_exception(error)
-
-        # Unlike an executor's, this thread does not keep an interrupted program waiting.
-        threading.Thread(target=work, daemon=True).start()
-        return future.result
-
-    with httpx.Client(**connection(url, None, 600)) as http:
-        service = _Service(http)
-        yield Runner(submit, lambda: count)
+    # Unlike an executor's, these threads do not keep an interrupted program waiting.
+    with httpx.Client(**connection(url, None, 600)) as http, ThreadPool(count) as pool:
+        protocol = Protocol(http, _RETRIES, backoff=0.5, chunk_size=1)
+        yield Runner(lambda task: pool.apply_async(task, (enforce,)).get, lambda: count)
