@@ -56,7 +56,7 @@ def _sites(names: Any, species: object) -> list[Site]:
         return [read_site(name, f"species_at_sites[{i}]") for i, name in enumerate(names)]
     if not isinstance(species, list | tuple):
         raise InvalidStructure(f"the OPTIMADE 'species' is {quote(species)}: not a list")
-    entries = {}
+    entries: dict[str, Mapping[Any, Any]] = {}
     for entry in species:
         if not isinstance(entry, Mapping) or not isinstance(entry.get("name"), str):
             raise InvalidStructure("each OPTIMADE species must be an object with a 'name'")
