@@ -3,7 +3,7 @@
 import io
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from matplotlib.figure import Figure, SubFigure
 from starg.errors import InvalidOption
 
 Destination = str | os.PathLike[str] | None
+Bar = tuple[str, float, str, str]  # label, length, text and colour
 
 # The page's style sheet has the same colours.
 BEFORE = "#d9730d"
@@ -110,8 +111,8 @@ def say(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, ha="center", va="center", color=MUTED, transform=axes.transAxes)
 
 
-def draw_bars(axes: Axes, title: str, rows: list[tuple[str, float, str, str]], empty: str) -> None:
-    """Bars of (label, value, text, colour) from the top down. A few do not grow wider."""
+def draw_bars(axes: Axes, title: str, rows: Sequence[Bar], empty: str) -> None:
+    """Labelled horizontal bars from the top down. They keep their width when there are few."""
     plain_axes(axes, title)
     if not rows:
         say(axes, empty)
