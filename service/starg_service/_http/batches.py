@@ -2,10 +2,9 @@
 
 import asyncio
 import math
-import tempfile
 from collections import deque
-from collections.abc import AsyncGenerator, Iterable, Iterator
-from contextlib import ExitStack, aclosing, suppress
+from collections.abc import AsyncGenerator, Iterator
+from contextlib import ExitStack, aclosing
 from typing import Any
 
 from fastapi import Request, Response
@@ -13,7 +12,7 @@ from fastapi import Request, Response
 from starg._internal import parse_options, records
 from starg.errors import InvalidOption, RecordError
 from starg_service._codec import option_from_text
-from starg_service._http.bodies import no_room, read_body, spool_body
+from starg_service._http.bodies import read_body, spool_body
 from starg_service._http.hangups import Streamed, while_connected
 from starg_service._http.problems import Refusal
 from starg_service._http.state import service_of
@@ -40,18 +39,7 @@ async def answer_batch(request: Request) -> Response:
 
 async def _spooled(request: Request, defaults: dict[str, Any], holds: ExitStack) -> Iterator[Chunk]:
     settings = service_of(request).settings
-    try:
-        # The file has no name, so even a kill leaves nothing behind.
-        spool = tempfile.TemporaryFile()  # noqa: SIM115
-    except OSError as error:
-        raise no_room(error) from None
-
-    @holds.callback
-    def discard() -> None:
-        with suppress(OSError):  # on a full disk, closing tries the failed write again
-            spool.close()
-
-    await spool_body(request, settings.max_ndjson_bytes, "an NDJSON batch", spool)
+    spool = await spool_body(request, settings.max_ndjson_bytes, "an NDJSON batch", holds)
     if records.is_gzip(spool.peek(2)):  # unpacked once more, it could pass any limit
         raise Refusal("invalid_body", "the body is gzipped twice")
     try:
@@ -60,7 +48,7 @@ async def _spooled(request: Request, defaults: dict[str, Any], holds: ExitStack)
         raise Refusal("invalid_body", str(error)) from None
     lines = records.json_lines(text, settings.max_record_bytes)
     encoded = (line.text.encode() if isinstance(line, records.Line) else line for line in lines)
-    return _in_chunks(encoded, defaults, _LARGEST_CHUNK)
+    return (Chunk(*at, defaults) for at in records.chunks(encoded, _LARGEST_CHUNK, _CHUNK_BYTES))
 
 
 async def _split(request: Request, defaults: dict[str, Any]) -> Iterator[Chunk]:
@@ -75,13 +63,8 @@ async def _split(request: Request, defaults: dict[str, Any]) -> Iterator[Chunk]:
     parse_options(envelope.defaults)
     share = math.ceil(len(envelope.records) / settings.workers)
     size = min(max(share, _SMALLEST_CHUNK), _LARGEST_CHUNK)
-    return _in_chunks(envelope.records, envelope.defaults, size)
-
-
-def _in_chunks(
-    items: Iterable[bytes | RecordError], defaults: dict[str, Any], size: int
-) -> Iterator[Chunk]:
-    return (Chunk(*part, defaults) for part in records.chunks(items, size, _CHUNK_BYTES))
+    parts = records.chunks(envelope.records, size, _CHUNK_BYTES)
+    return (Chunk(*part, envelope.defaults) for part in parts)
 
 
 def _query_defaults(request: Request) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """Read a request's body within a limit, however it is framed or compressed."""
 
 import asyncio
+import tempfile
 from collections.abc import AsyncIterator
-from typing import IO
+from contextlib import ExitStack
+from io import BufferedRandom
 
 from fastapi import Request
 
@@ -16,23 +18,19 @@ async def read_body(request: Request, limit: int, what: str) -> bytes:
     return b"".join([piece async for piece in _unpacked(request, limit, what)])
 
 
-async def spool_body(request: Request, limit: int, what: str, file: IO[bytes]) -> None:
+async def spool_body(request: Request, limit: int, what: str, holds: ExitStack) -> BufferedRandom:
     """Take in the whole body, since httpx and requests read nothing until they have sent it."""
-    async for piece in _unpacked(request, limit, what):
-        await asyncio.to_thread(_write, file, piece)
-    file.seek(0)
-
-
-def no_room(error: OSError) -> Refusal:
-    return Refusal("unavailable", f"the service cannot spool this batch: {error.strerror}")
-
-
-def _write(file: IO[bytes], piece: bytes) -> None:
     try:
-        file.write(piece)
-        file.flush()
+        # The file has no name, so even a kill leaves nothing behind.
+        spool = tempfile.TemporaryFile()  # noqa: SIM115
+        holds.callback(spool.raw.close)  # on a full disk, a flush would only fail again
+        async for piece in _unpacked(request, limit, what):
+            await asyncio.to_thread(spool.write, piece)
+        spool.seek(0)
     except OSError as error:
-        raise no_room(error) from None
+        detail = f"the service cannot spool this batch: {error.strerror}"
+        raise Refusal("unavailable", detail) from None
+    return spool
 
 
 async def _unpacked(request: Request, limit: int, what: str) -> AsyncIterator[bytes]:

@@ -1,6 +1,7 @@
 """Prometheus metrics. Workers report to this one process, so the counts cover them all."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
@@ -16,9 +17,8 @@ class Metrics(Collector):
     def __init__(self, pool: Pool, in_progress: Mapping[str, int]) -> None:
         self._pool, self._in_progress = pool, in_progress
         self.registry = registry = CollectorRegistry()
-        self._requests = Counter(
-            "starg_requests", "Requests answered.", ["route", "status"], registry=registry
-        )
+        counter = partial(Counter, registry=registry)
+        self._requests = counter("starg_requests", "Requests answered.", ["route", "status"])
         self._seconds = Histogram(
             "starg_request_seconds",
             "Time from a request's head to its answer's last byte.",
@@ -26,13 +26,9 @@ class Metrics(Collector):
             buckets=_BUCKETS,
             registry=registry,
         )
-        self._records = Counter(
-            "starg_records", "Records, by status or 'failed'.", ["status"], registry=registry
-        )
-        self._errors = Counter(
-            "starg_record_errors", "Records that failed.", ["code"], registry=registry
-        )
-        self._warnings = Counter("starg_warnings", "Warnings given.", ["code"], registry=registry)
+        self._records = counter("starg_records", "Records, by status or 'failed'.", ["status"])
+        self._errors = counter("starg_record_errors", "Records that failed.", ["code"])
+        self._warnings = counter("starg_warnings", "Warnings given.", ["code"])
         ProcessCollector(registry=registry)
         registry.register(self)
 

@@ -109,7 +109,10 @@ class Worker:
                     answers.add(refusal(part, lost.error, self._settings.max_record_bytes))
                     continue
                 at = len(part.records) // 2 if lost.position is None else lost.position
-                before, suspect, after = _cut(part, at)
+                before, suspect, after = (
+                    Chunk(part.start + start, part.records[start:stop], part.defaults)
+                    for start, stop in ((0, at), (at, at + 1), (at + 1, None))
+                )
                 if lost.position is not None and isinstance(lost.error, SymmetryTimeout):
                     # It has had its time. A crash may have come from outside, so gets a retry.
                     answers.add(self.enforce(before, cancel=cancel))
@@ -192,13 +195,3 @@ class Worker:
                 env=_ONE_THREAD | dict(os.environ) | {"SPGLIB_WARNING": "OFF"},
                 start_new_session=True,
             )
-
-
-def _cut(chunk: Chunk, at: int) -> tuple[Chunk, Chunk, Chunk]:
-    """The records before one, that one, and those after it."""
-    start, records, defaults = chunk.start, chunk.records, chunk.defaults
-    return (
-        Chunk(start, records[:at], defaults),
-        Chunk(start + at, records[at : at + 1], defaults),
-        Chunk(start + at + 1, records[at + 1 :], defaults),
-    )

@@ -18,18 +18,13 @@ __all__ = ["main"]
 _REFUSED = 2
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"starg {__version__}")
-        raise typer.Exit
-
-
 def _starg(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
     """Turn a predicted tensor into the nearest one that its crystal can have."""
+    if version:
+        print(f"starg {__version__}")
+        raise typer.Exit
 
 
 def main() -> None:
@@ -42,7 +37,7 @@ def main() -> None:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["--help", "-h"]},
     )
-    app.callback()(_starg)
+    app.callback(invoke_without_command=True)(_starg)
     for command in (serve, enforce, batch, verify):
         app.command()(command)
     try:

@@ -39,7 +39,7 @@ class ServiceUnavailable(ServiceError):
 def refusal(response: httpx.Response) -> errors.StargError:
     """The error for any answer but 200."""
     status = response.status_code
-    match _problem(response):
+    match json_or_none(response.content):
         case {"code": str(code), "detail": str(detail)}:
             if status in (400, 413, 422) and code in _RECORD_ERRORS:
                 return _RECORD_ERRORS[code](detail)
@@ -70,8 +70,8 @@ def shown(url: httpx.URL) -> str:
     return str(url.copy_with(userinfo=b"", query=None))
 
 
-def _problem(response: httpx.Response) -> Any:
+def json_or_none(data: bytes) -> Any:
     try:
-        return records.loads(response.content)
+        return records.loads(data)
     except errors.RecordError:
         return None

@@ -18,8 +18,8 @@ from pydantic import ValidationError
 
 from starg import Failure, Result, SymmetryReport, Verification, __version__
 from starg._internal import Model, batch_entry, parse_options, read_entry, records
-from starg.errors import InvalidJSON, InvalidOption, LimitExceeded, RecordError
-from starg_service.client import _records
+from starg.errors import InvalidOption, LimitExceeded, RecordError
+from starg_service.client import _errors, _records
 from starg_service.client._errors import ServiceError, ServiceUnavailable, not_starg, refusal, shown
 
 T = TypeVar("T")
@@ -188,11 +188,7 @@ def _weight(row: tuple[object, bytes | RecordError]) -> int:
 
 
 def _opened(response: httpx.Response, data: bytes) -> Entry:
-    try:
-        value = records.loads(data)
-    except InvalidJSON:
-        value = None
-    if not isinstance(value, dict):
+    if not isinstance(value := _errors.json_or_none(data), dict):
         raise not_starg(response, "something other than a JSON object")
     return value
 
