@@ -125,11 +125,9 @@ def little_group(operations: Operations, wave_vector: WaveVector) -> LittleGroup
 
 
 def _fractions(wave_vector: WaveVector) -> tuple[Fraction, ...]:
-    if isinstance(wave_vector, str):
-        raise AlgebraError(
-            f"k must be three fractions, such as (0, '1/3', 0.5), not {wave_vector!r}"
-        )
     try:
+        if isinstance(wave_vector, str):
+            raise TypeError(f"{wave_vector!r} is one string")
         k = tuple(_fraction(x) for x in wave_vector)
     except (TypeError, ValueError, ZeroDivisionError, OverflowError) as error:
         raise AlgebraError(f"k must be three fractions, such as (0, '1/3', 0.5): {error}") from None

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from starg.errors import AlgebraError
 from starg.groups._base import FiniteGroup, TableGroup
+from starg.groups._custom import close_under_products
 from starg.groups._irrep import Irrep, tabulated
 
 _SIN = np.sqrt(3.0) / 2
@@ -25,7 +26,7 @@ _ROTATIONS = {
 
 # A minus sign is the rotoinversion, so "-2x" is the mirror normal to x; "3d" turns about [111].
 _GENERATORS = {
-    "1": "", "-1": "-1",
+    "1": "1", "-1": "-1",
     "2": "2y", "m": "-2y", "2/m": "2y -1",
     "222": "2z 2x", "mm2": "2z -2x", "mmm": "2z 2x -1",
     "4": "4z", "-4": "-4z", "4/m": "4z -1",
@@ -61,27 +62,11 @@ def _build(symbol: str) -> FiniteGroup:
         np.array(_ROTATIONS[word.lstrip("-")], dtype=float) * (-1 if word[0] == "-" else 1)
         for word in _GENERATORS[symbol].split()
     ]
-    found = [np.eye(3)]
-    seen = {int(_code(found[0]))}
-    for element in found:
-        for generator in generators:
-            product = element @ generator
-            if (code := int(_code(product))) not in seen:
-                seen.add(code)
-                found.append(product)
-    matrices = _exact(np.array(found))
-    codes = _code(matrices)
-    by_code = np.argsort(codes)
-    table = by_code[np.searchsorted(codes[by_code], _code(matrices[:, None] @ matrices))]
-    return TableGroup(f"point_group({symbol!r})", table, _mulliken_irreps(matrices), matrices)
-
-
-_DIGITS = 9.0 ** np.arange(9)
-
-
-def _code(matrices: NDArray[Any]) -> NDArray[Any]:
-    """One integer a matrix: four times an entry rounds to a different digit for each value."""
-    return np.asarray(np.rint(4 * matrices).reshape(*matrices.shape[:-2], 9) @ _DIGITS)
+    # Transposed, so that a generator multiplies from the right: that fixes the elements' order.
+    transposes, table = close_under_products(np.array(generators).mT)
+    matrices = _exact(transposes.mT.copy())
+    name = f"point_group({symbol!r})"
+    return TableGroup(name, table.T.copy(), _mulliken_irreps(matrices), matrices)
 
 
 def _exact(values: NDArray[Any]) -> NDArray[np.float64]:

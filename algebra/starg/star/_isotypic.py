@@ -125,10 +125,8 @@ def _checked(group: FiniteGroup | LittleGroup, representation: Array) -> Array:
         )
     if isinstance(group, LittleGroup):
         table, factors = group._multiplication()
-        identity, rows = (
-            identity_of(table),
-            [(a, table[a], factors[a]) for a in generators_of(table)],
-        )
+        identity = identity_of(table)
+        rows = [(a, table[a], factors[a]) for a in generators_of(table)]
     else:
         every, identity = np.arange(group.order), group.identity
         rows = [(a, group.multiply(a, every), None) for a in group.generators]

@@ -171,14 +171,10 @@ class Ring:
         xp, (*batch, rows, columns, size) = namespace(tensor), tensor.shape
         scalar = constant(tube[None, None], tensor)
         if side == "left":
-            result = self._spectrum.multiply(
-                scalar, xp.reshape(tensor, (*batch, 1, rows * columns, size))
-            )
+            operands = scalar, xp.reshape(tensor, (*batch, 1, rows * columns, size))
         else:
-            result = self._spectrum.multiply(
-                xp.reshape(tensor, (*batch, rows * columns, 1, size)), scalar
-            )
-        return xp.reshape(result, tensor.shape)
+            operands = xp.reshape(tensor, (*batch, rows * columns, 1, size)), scalar
+        return xp.reshape(self._spectrum.multiply(*operands), tensor.shape)
 
     def equivariance_error(
         self,
