@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 import torch
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 from torch import Tensor, nn
@@ -14,7 +14,7 @@ from starg import StarG
 from starg._internal import Array
 from starg.groups import FiniteGroup
 from starg_models._estimators.signals import read_signals
-from starg_models._estimators.training import seeded, train
+from starg_models._estimators.training import train
 
 
 class NeuralStarG(RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -50,22 +50,9 @@ class NeuralStarG(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.row_mean_ = signals.mean(axis=(0, 2))[:, None]
         self.row_scale_ = np.where(spread > 1e-12 * np.abs(signals).max(), spread, 1.0)
         self.mean_, self.scale_ = values.mean(), values.std() or 1.0
-        inputs = self._inputs(signals).float()
-        targets = torch.tensor((values - self.mean_) / self.scale_, dtype=torch.float32)
-
-        def loss(batch: NDArray[np.intp]) -> Tensor:
-            return nn.functional.mse_loss(network(inputs[batch]), targets[batch])
-
-        with seeded(self.random_state):
-            network = _Network(self.group, [signals.shape[1], *self.hidden, 1]).float()
-            train(
-                network,
-                loss,
-                len(signals),
-                epochs=self.epochs,
-                batch_size=self.batch_size,
-                learning_rate=self.learning_rate,
-            )
+        inputs, widths = self._inputs(signals).float(), [signals.shape[1], *self.hidden, 1]
+        targets = (values - self.mean_) / self.scale_
+        network = train(self, lambda: _Network(self.group, widths), lambda at: inputs[at], targets)
         self.network_ = network.double()
         return self
 

@@ -1,6 +1,7 @@
 """A small crystal graph network: gated messages over bond lengths, then a mean over sites."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import torch
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from starg._internal import Array, Cell
-from starg_models._estimators.training import seeded, train
+from starg_models._estimators.training import train
 from starg_models._predictors.crystal import StandardCrystal
 from starg_models._predictors.elastic import ElasticPredictor
 from starg_models._predictors.environment import (
@@ -52,21 +53,8 @@ class GraphElastic(ElasticPredictor):
     def _fit(self, crystals: list[StandardCrystal], constants: Array) -> None:
         graphs = [crystal.derive(_graph) for crystal in crystals]
         mean, scale = constants.mean(axis=0), np.sqrt(constants.var(axis=0).mean()) or 1.0
-        targets = torch.tensor((constants - mean) / scale, dtype=torch.float32)
-
-        def loss(batch: NDArray[np.intp]) -> Tensor:
-            return nn.functional.mse_loss(network([graphs[i] for i in batch]), targets[batch])
-
-        with seeded(self.random_state):
-            network = _Network(self.width, self.layers).float()
-            train(
-                network,
-                loss,
-                len(graphs),
-                epochs=self.epochs,
-                batch_size=self.batch_size,
-                learning_rate=self.learning_rate,
-            )
+        build, targets = partial(_Network, self.width, self.layers), (constants - mean) / scale
+        network = train(self, build, lambda at: [graphs[i] for i in at], targets)
         weights = {name: value.numpy() for name, value in network.state_dict().items()}
         self._restore({**weights, "mean": mean, "scale": np.asarray(scale)})
 
