@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import starg
-from starg._internal import Array, Cell, read_structure
+from starg._internal import Array, Cell, read_structure, unwrap
 from starg.errors import RecordError
 from starg_models._extras import require
 from starg_models._files import read_records
@@ -99,18 +99,12 @@ def _tensor(record: dict[str, Any]) -> Array:
     raise DataError(f"it has no 'elastic_tensor_original' or 'tensor' in the cell's axes{hint}")
 
 
-def _unwrap(value: Any) -> Any:
-    """matminer's files wrap each array as ``{"@module": "numpy", "data": …}``."""
-    wrapped = isinstance(value, dict) and value.get("@module") == "numpy"
-    return value.get("data") if wrapped else value
-
-
 def load_records(path: Path) -> list[dict[str, Any]]:
     """The records of a file; a pandas table in ``split`` form, as matminer keeps them, will do."""
     records = list(read_records(path))
     if len(records) == 1 and isinstance(table := records[0], dict) and "columns" in table:
         try:
-            rows = [map(_unwrap, row) for row in table.get("data", [])]
+            rows = [map(unwrap, row) for row in table.get("data", [])]
             records = [dict(zip(table["columns"], row, strict=True)) for row in rows]
         except (TypeError, ValueError) as error:
             raise DataError(f"{path} is a table whose rows do not fit its columns") from error
