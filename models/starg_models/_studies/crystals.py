@@ -1,6 +1,6 @@
 """What the crystal studies share: the de Jong set, and the layer's effect on predictions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -16,35 +16,13 @@ from starg_models._predictors.data import ElasticData, elastic_data
 from starg_models._predictors.elastic import BoostedElastic, ElasticPredictor, RidgeElastic
 from starg_models._predictors.stacks import energy
 from starg_models._studies.context import Context
-from starg_models._studies.report import Seeds
+from starg_models._studies.report import Seeds, over_seeds
 from starg_models.errors import DataError
 
 Indices = NDArray[np.intp]
 
 # The tolerance at which Materials Project assigns the space groups of all these sets.
 SYMPREC = 0.1
-
-
-@dataclass(frozen=True)
-class Effect:
-    """What the layer did to n predictions; each array has one value a prediction."""
-
-    leak_before: Array  # forbidden fraction
-    leak_after: Array
-    unstable_raw: NDArray[np.bool_]
-    unstable_symmetrized: NDArray[np.bool_]
-    unstable_repaired: NDArray[np.bool_]
-    error_before: Array  # squared distance from the DFT tensor, GPa²
-    error_after: Array
-    viable: NDArray[np.bool_]  # the DFT tensor is stable
-
-    @property
-    def percent_improved(self) -> float:
-        return float(100 * np.mean(self.error_after < self.error_before))
-
-    @property
-    def percent_error_removed(self) -> float:
-        return float(100 * (1 - self.error_after.sum() / self.error_before.sum()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,24 +43,29 @@ class DeJong:
     def held_out(self, model: ElasticPredictor, train: Indices, test: Indices) -> Array:
         return self.fit(model, train).predict([self.crystals[i] for i in test])
 
-    def effect(self, raw: Array, at: Indices) -> Effect:
+    def effect(self, raw: Array, at: Indices) -> dict[str, Any]:
+        """What the layer does to the predictions for these crystals, by the figures' names."""
         layer, true = self.layer[at], self.data.tensors[at]
-        out = layer(raw)
-        return Effect(
-            leakage(layer, raw),
-            leakage(layer, out),
-            unstable(raw),
-            unstable(layer.project(raw)),
-            unstable(out),
-            energy(raw - true),
-            energy(out - true),
-            ~unstable(true),
-        )
+        out, viable = layer(raw), ~unstable(true)
+        before, after = energy(raw - true), energy(out - true)
+        stages = {"raw": raw, "after symmetry": layer.project(raw), "after repair": out}
+        return {
+            "Forbidden before": leakage(layer, raw).mean(),
+            "Forbidden after": leakage(layer, out).mean(),
+            "Viable": viable.sum(),
+            **{f"Unstable {stage}": unstable(x).sum() for stage, x in stages.items()},
+            **{f"Rejected {stage}": unstable(x[viable]).sum() for stage, x in stages.items()},
+            "Error falls, %": 100 * np.mean(after < before),
+            "Squared error removed, %": 100 * (1 - after.sum() / before.sum()),
+        }
 
-    def sweep(self, model: ElasticPredictor, size: int, seed: int) -> Effect:
-        """The effect on all the other crystals, for a model trained on ``size`` of them."""
-        train, test = np.split(np.random.default_rng(seed).permutation(len(self)), [size])
-        return self.effect(self.held_out(model, train, test), test)
+    def sweep(self, models: dict[int, ElasticPredictor], size: int) -> dict[str, Seeds]:
+        """Train each seed's model on ``size`` crystals, and give the effect on all the others."""
+        found = []
+        for seed, model in models.items():
+            train, test = np.split(np.random.default_rng(seed).permutation(len(self)), [size])
+            found.append(self.effect(self.held_out(model, train, test), test))
+        return over_seeds(found)
 
 
 @lru_cache(maxsize=1)
@@ -103,10 +86,6 @@ def predictors(context: Context, seed: int) -> dict[str, ElasticPredictor]:
     if context.small:
         boosted.set_params(max_iter=5, learning_rate=0.4)
     return {"boosted": boosted, "ridge": RidgeElastic()}
-
-
-def over_seeds(effects: Sequence[Effect], figure: Callable[[Effect], Any]) -> Seeds:
-    return Seeds([figure(effect) for effect in effects])
 
 
 def leakage(layer: starg.PhysicalityLayer, stack: Array) -> Array:
@@ -132,11 +111,9 @@ def results(structures: Sequence[Any], tensors: Any, **options: Any) -> list[Any
 def anisotropy_types(structures: Sequence[Any], tensors: Array) -> tuple[Array, Array]:
     """c₄ = l₄ / (l₂ + l₄) before and after the layer, rounded so that exact ties stay ties."""
     harmonics = [result.certificate.harmonics for result in results(structures, tensors)]
-    before = np.array([(h.before["l2"], h.before["l4"]) for h in harmonics])
-    after = np.array([(h.after["l2"], h.after["l4"]) for h in harmonics])
-    return (before[:, 1] / before.sum(axis=1)).round(12), (after[:, 1] / after.sum(axis=1)).round(
-        12
-    )
+    stages = [h.before for h in harmonics], [h.after for h in harmonics]
+    before, after = ([h["l4"] / (h["l2"] + h["l4"]) for h in stage] for stage in stages)
+    return np.round(before, 12), np.round(after, 12)
 
 
 def spearman(a: Array, b: Array) -> float:

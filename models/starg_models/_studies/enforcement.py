@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.model_selection import KFold
 
 from starg._internal import Array
-from starg_models._predictors.stacks import as_stack, energy
+from starg_models._predictors.stacks import as_stack, tensor_r2
 from starg_models._studies import crystals
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Seeds, Table, bars
@@ -65,19 +65,16 @@ def run(context: Context) -> Report:
 
 def _figures(known: crystals.DeJong, raw: Array, true_type: Array) -> list[Any]:
     """In the order of `_PAPER`."""
-    effect = known.effect(raw, np.arange(len(known)))
-    variance = energy(known.data.tensors - known.data.tensors.mean(axis=0)).sum()
+    effect, true = known.effect(raw, np.arange(len(known))), known.data.tensors
+    before, after = tensor_r2(true, raw), tensor_r2(true, known.layer(raw))
     types = crystals.anisotropy_types(known.data.structures, raw)
     non_cubic = np.array([crystal.crystal_system != "cubic" for crystal in known.crystals])
     return [
-        effect.leak_before.mean(),
-        effect.leak_after.mean(),
-        effect.unstable_raw.sum(),
-        effect.unstable_symmetrized.sum(),
-        effect.unstable_repaired.sum(),
-        effect.percent_improved,
-        1 - effect.error_before.sum() / variance,
-        (effect.error_before - effect.error_after).sum() / variance,
+        *(effect[f"Forbidden {stage}"] for stage in ("before", "after")),
+        *(effect[f"Unstable {stage}"] for stage in ("raw", "after symmetry", "after repair")),
+        effect["Error falls, %"],
+        before,
+        after - before,
         *(crystals.spearman(true_type, found) for found in types),
         *(crystals.spearman(true_type[non_cubic], found[non_cubic]) for found in types),
     ]

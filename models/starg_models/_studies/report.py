@@ -76,6 +76,11 @@ class Report:
         figure.savefig(stem.with_suffix(".png"), dpi=90)
 
 
+def over_seeds(runs: Sequence[dict[str, Any]]) -> dict[str, Seeds]:
+    """Each seed's figures by name → each figure over the seeds."""
+    return {name: Seeds([run[name] for run in runs]) for name in runs[0]}
+
+
 def curve(axes: Any, sizes: Sequence[int], values: Sequence[Seeds], label: str) -> None:
     """A figure against the size of the training set, with its spread over seeds."""
     means, spreads = [float(value) for value in values], [value.spread for value in values]

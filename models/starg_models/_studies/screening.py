@@ -8,10 +8,9 @@ from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Table, curve
 
 _MODELS = ("boosted", "ridge")
-_COLUMNS = [
-    "Model", "Trained on", "Viable, held out", "Rejected raw", "Paper, rejected raw",
-    "After symmetry", "After repair", "Error falls, %", "Squared error removed, %",
-]  # fmt: skip
+_STAGES = ("Rejected raw", "Rejected after symmetry", "Rejected after repair")
+_FIGURES = ("Viable", *_STAGES, "Error falls, %", "Squared error removed, %")
+_COLUMNS = ["Model", "Trained on", *_FIGURES, "Paper, rejected raw"]
 
 
 def run(context: Context) -> Report:
@@ -19,27 +18,14 @@ def run(context: Context) -> Report:
     sizes = context.pick([35, 71, 142, 283, 591], [35, 71])
     rows: list[list[Any]] = []
     for name, size in context.steps(product(_MODELS, sizes)):
-        effects = [
-            known.sweep(crystals.predictors(context, seed)[name], size, seed)
-            for seed in context.seeds
-        ]
-        rows.append(
-            [
-                name,
-                size,
-                crystals.over_seeds(effects, lambda e: e.viable.sum()),
-                crystals.over_seeds(effects, lambda e: (e.viable & e.unstable_raw).sum()),
-                ("0" if size < 71 else "10–20") if name == "boosted" else None,
-                crystals.over_seeds(effects, lambda e: (e.viable & e.unstable_symmetrized).sum()),
-                crystals.over_seeds(effects, lambda e: (e.viable & e.unstable_repaired).sum()),
-                crystals.over_seeds(effects, lambda e: e.percent_improved),
-                crystals.over_seeds(effects, lambda e: e.percent_error_removed),
-            ]
-        )
+        models = {seed: crystals.predictors(context, seed)[name] for seed in context.seeds}
+        found = known.sweep(models, size)
+        paper = ("0" if size < 71 else "10–20") if name == "boosted" else None
+        rows.append([name, size, *(found[figure] for figure in _FIGURES), paper])
 
     def draw(*panels: Any) -> None:
         for axes, name in zip(panels, _MODELS, strict=True):
-            for label in ("Rejected raw", "After symmetry", "After repair"):
+            for label in _STAGES:
                 values = [row[_COLUMNS.index(label)] for row in rows if row[0] == name]
                 curve(axes, sizes, values, label.lower())
             axes.set(title=name, ylabel="viable materials rejected")

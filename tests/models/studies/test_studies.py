@@ -85,9 +85,9 @@ def test_enforcement_removes_leakage_and_instability(study):
 @pytest.mark.slow
 def test_screening_recovers_every_viable_material(study):
     [rows] = study("screening", "dejong2015")
-    assert all(
-        row["Rejected raw"] >= row["After symmetry"] >= row["After repair"] == 0 for row in rows
-    )
+    for row in rows:
+        assert row["Rejected raw"] >= row["Rejected after symmetry"]
+        assert row["Rejected after repair"] == 0
     assert max(column(rows, "Rejected raw")) > 0
 
 
