@@ -11,7 +11,7 @@ from array_api_compat import array_namespace, device, is_array_api_obj, is_torch
 from starg.crystal.correction.projection import Projector
 from starg.crystal.correction.stages import correct
 from starg.crystal.options import LayerKeywords, parse_options, refuse_unknown
-from starg.crystal.record import MAX_ATOMS, as_source, read_cell, search_cell, sequence_of
+from starg.crystal.record import MAX_ATOMS, Crystal, as_source, read_cell, sequence_of
 from starg.crystal.symmetry.axes import Setting, orient
 from starg.crystal.tensor.kelvin import Array
 from starg.crystal.tensor.kinds import find_kind
@@ -63,7 +63,7 @@ class PhysicalityLayer:
         for index, structure in enumerate(sequence_of("structures", structures)):
             try:
                 cell = read_cell(as_source(structure), chosen, MAX_ATOMS)
-                answers.append(search_cell(cell, chosen).found)
+                answers.append(Crystal(cell, chosen).found)
             except RecordError as error:
                 raise type(error)(f"structures[{index}]: {error}") from error
             lattices.append(cell.lattice)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from starg.crystal.correction.backend import Backend
 from starg.crystal.correction.stack import Corrected, correct_records
 from starg.crystal.options import Options
-from starg.crystal.record import Bounds, Inputs, Record, read_inputs, search_inputs
+from starg.crystal.record import Bounds, Record, read_record
 from starg.crystal.symmetry.axes import OrientedGroup, orient
 from starg.crystal.symmetry.completion import complete
 from starg.crystal.writing import write_results
@@ -43,10 +43,10 @@ def process_with_stacks(
     """``process``, and the arrays behind its results."""
     outcomes: dict[int, Outcome] = {}
 
-    def read(source: object) -> Inputs:
+    def read(source: object) -> Record:
         if isinstance(source, RecordError):
             raise source
-        return read_inputs(source, defaults, context.max_atoms)
+        return read_record(source, defaults, context.max_atoms)
 
     def each(step: Callable[[Any], _T], items: Mapping[int, object]) -> dict[int, _T]:
         done = {}
@@ -59,7 +59,8 @@ def process_with_stacks(
         return done
 
     # Two passes, because a search between two reads evicts the reader from the processor's caches.
-    records = each(search_inputs, each(read, dict(enumerate(sources))))
+    records = each(read, dict(enumerate(sources)))
+    records = {index: records[index] for index in each(lambda r: r.crystal.found, records)}
     context.watch(None)
 
     crystals = [record.crystal for record in records.values()]

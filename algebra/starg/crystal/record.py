@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 from starg.crystal.options import OPTION_NAMES, Options, parse_options, refuse_unknown
 from starg.crystal.symmetry.axes import OrientedGroup, nearest_rotation
 from starg.crystal.symmetry.finder import find_space_group
-from starg.crystal.symmetry.geometry import Geometry, inspect_geometry, unskewed
+from starg.crystal.symmetry.geometry import inspect_geometry, unskewed
 from starg.crystal.symmetry.search import Found
 from starg.crystal.tensor.given import Tensor, load_tensor
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
@@ -33,22 +34,14 @@ class Bounds:
     """Told a record's position before it is read and before it is searched, and then None."""
 
 
-class Inputs(NamedTuple):
-    """A record that has been read, and not yet searched."""
+class Crystal:
+    def __init__(self, cell: Cell, options: Options) -> None:
+        self.cell, self.options = cell, options
+        self.geometry = inspect_geometry(cell, options.symprec)
 
-    fields: Mapping[str, Any]
-    options: Options
-    tensor: Tensor
-    cell: Cell
-    geometry: Geometry
-
-
-class Crystal(NamedTuple):
-    cell: Cell
-    geometry: Geometry
-    found: Found
-    options: Options
-    """Those of the search."""
+    @cached_property
+    def found(self) -> Found:
+        return find_space_group(self.cell, self.options)
 
 
 class Record(NamedTuple):
@@ -95,27 +88,12 @@ def read_cell(source: object, options: Options, max_atoms: int) -> Cell:
     return unskewed(read_structure(source, cif_axes=axes, max_atoms=max_atoms))
 
 
-def read_values(source: object, options: Options) -> Tensor:
-    return load_tensor(file_contents(source, InvalidTensor), options)
-
-
-def search_cell(cell: Cell, options: Options) -> Crystal:
-    geometry = inspect_geometry(cell, options.symprec)
-    return Crystal(cell, geometry, find_space_group(cell, options), options)
-
-
-def read_inputs(source: object, defaults: Options, max_atoms: int) -> Inputs:
+def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
     """Make every refusal that needs no symmetry search."""
     fields, options = record_options(source, defaults)
     cell = read_cell(fields["structure"], options, max_atoms)
-    tensor = read_values(fields["tensor"], options)
-    return Inputs(fields, options, tensor, cell, inspect_geometry(cell, options.symprec))
-
-
-def search_inputs(inputs: Inputs) -> Record:
-    fields, options, tensor, cell, geometry = inputs
-    crystal = Crystal(cell, geometry, find_space_group(cell, options), options)
-    return Record(fields.get("id"), fields.get("metadata"), options, tensor, crystal)
+    tensor = load_tensor(file_contents(fields["tensor"], InvalidTensor), options)
+    return Record(fields.get("id"), fields.get("metadata"), options, tensor, Crystal(cell, options))
 
 
 def file_contents(source: object, error: type[RecordError]) -> object:

@@ -6,7 +6,7 @@ from typing import Any
 from starg.crystal.advice.table import structure_warnings
 from starg.crystal.options import SymmetryOptions, parse_options, refuse_unknown
 from starg.crystal.pipeline import Context
-from starg.crystal.record import read_cell, search_cell
+from starg.crystal.record import Crystal, read_cell
 from starg.crystal.symmetry.axes import orient
 from starg.crystal.symmetry.forms import independent_constants
 from starg.crystal.symmetry.search import space_group
@@ -27,14 +27,14 @@ def survey(fields: object, context: Context) -> dict[str, Any]:
         raise InvalidStructure("structure is missing")
     context.watch(0)
     cell = read_cell(fields["structure"], options, context.max_atoms)
-    crystal = search_cell(cell, options)
+    crystal = Crystal(cell, options)
     [symmetry] = orient([cell.lattice], [crystal.found])
 
     tolerances = []
     for symprec in sorted({*TOLERANCES, options.symprec}):
         context.watch(0)
         try:
-            found = search_cell(cell, options.model_copy(update={"symprec": symprec})).found
+            found = Crystal(cell, options.model_copy(update={"symprec": symprec})).found
         except RecordError:
             continue
         group = space_group(found.hall_number)

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from starg.crystal.options import Options, parse_options
-from starg.crystal.record import Bounds, read_inputs, record_options
+from starg.crystal.record import Bounds, read_record, record_options
 from starg.crystal.results import Conventions, Result
 from starg.crystal.symmetry.axes import orient
 from starg.crystal.symmetry.completion import complete
@@ -42,9 +42,9 @@ _MEANINGS = {
 def verify_result(record: object, result: object, context: Bounds) -> dict[str, Any]:
     """A verification in plain form. A bad record raises; a bad result fails a check."""
     context.watch(0)
-    _, options, tensor, cell, _ = read_inputs(record, parse_options({}), context.max_atoms)
+    _, _, options, tensor, crystal = read_record(record, parse_options({}), context.max_atoms)
     with np.errstate(all="ignore"):
-        faults = dict(_faults(cell, tensor, options, result))
+        faults = dict(_faults(crystal.cell, tensor, options, result))
     context.watch(None)
     return _verdict(faults)
 
@@ -58,7 +58,7 @@ def verify_as_claimed(record: dict[str, Any], result: object, context: Bounds) -
         # The result is at fault, unless there is no kind of tensor as which the record reads.
         for kind in [options.kind] if "kind" in record else KIND_NAMES:
             with suppress(RecordError):
-                read_inputs(record | {"kind": kind}, options, context.max_atoms)
+                read_record(record | {"kind": kind}, options, context.max_atoms)
                 break
         else:
             raise
