@@ -1,24 +1,6 @@
 """Every error that starg raises on purpose, each with a stable ``code``.
 
-::
-
-    StargError
-    ├── RecordError              one record cannot be processed; the rest of a batch goes on
-    │   ├── InvalidJSON          invalid_json
-    │   ├── InvalidStructure     invalid_structure
-    │   │   └── OverlappingSites overlapping_sites
-    │   ├── InvalidTensor        invalid_tensor
-    │   ├── InvalidOption        invalid_option
-    │   ├── LimitExceeded        limit_exceeded
-    │   ├── SymmetryNotFound     symmetry_not_found
-    │   ├── SymmetryTimeout      symmetry_timeout
-    │   └── StrictWarning        the code of the warning that ``strict`` turned into an error
-    ├── AlgebraError             a call to the ⋆G calculus cannot be carried out
-    │   ├── ShapeMismatch        shape_mismatch
-    │   ├── NotAGroup            not_a_group
-    │   ├── GroupTooLarge        group_too_large
-    │   └── SingularTensor       singular_tensor
-    └── BackendUnavailable       backend_unavailable
+A ``RecordError`` costs one record, and the rest of a batch goes on.
 """
 
 

@@ -5,8 +5,8 @@ from importlib.resources import files
 from typing import Literal, get_args, get_origin
 
 import pytest
-from starg.crystal.advice.table import WARNINGS
 
+from starg.crystal.advice.table import WARNINGS
 from starg.crystal.options import Options
 
 WEB = files("starg_service") / "web"

@@ -9,13 +9,3 @@ from starg.formats.structures.cell import Cell
 from starg.formats.structures.registry import read_structure
 from starg.formats.tensors.data import TensorData
 from starg.formats.tensors.registry import TENSOR_FORMATS, read_tensor
-
-__all__ = [
-    "TENSOR_FORMATS",
-    "Cell",
-    "TensorData",
-    "decode",
-    "read_file",
-    "read_structure",
-    "read_tensor",
-]

@@ -4,32 +4,5 @@ from starg.formats.records.chunking import chunks
 from starg.formats.records.encodings import Text, to_text
 from starg.formats.records.files import decode, read_file, read_records
 from starg.formats.records.packing import Unpacker, is_gzip, unpacked
-from starg.formats.records.parsing import (
-    DECODER,
-    dumps,
-    loads,
-    naming_json_faults,
-    parse_json_or_text,
-)
-from starg.formats.records.streams import Line, json_lines, json_records, parsed
-
-__all__ = [
-    "DECODER",
-    "Line",
-    "Text",
-    "Unpacker",
-    "chunks",
-    "decode",
-    "dumps",
-    "is_gzip",
-    "json_lines",
-    "json_records",
-    "loads",
-    "naming_json_faults",
-    "parse_json_or_text",
-    "parsed",
-    "read_file",
-    "read_records",
-    "to_text",
-    "unpacked",
-]
+from starg.formats.records.parsing import dumps, loads, naming_json_faults, parse_json_or_text
+from starg.formats.records.streams import Line, Values, json_lines, json_records, parsed

@@ -31,13 +31,13 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-DECODER = json.JSONDecoder(object_pairs_hook=_without_repeats)
+_DECODER = json.JSONDecoder(object_pairs_hook=_without_repeats)
 
 
 def loads(data: bytes | str) -> Any:
     """The value of JSON in any common encoding. Raises ``InvalidJSON`` with the cause."""
     with naming_json_faults():
-        return DECODER.decode(data if isinstance(data, str) else to_text(data))
+        return _DECODER.decode(data if isinstance(data, str) else to_text(data))
 
 
 def dumps(value: object) -> bytes:
@@ -62,7 +62,7 @@ def parse_json_or_text(text: str) -> object:
         return text
     with naming_json_faults():
         try:
-            return DECODER.decode(text)
+            return _DECODER.decode(text)
         except ValueError as error:
             if isinstance(error, InvalidJSON) or _MEANT_AS_JSON.match(text):
                 raise

@@ -1,5 +1,6 @@
 """Records from JSON Lines, and from a JSON list of any length, in bounded memory."""
 
+import io
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -62,7 +63,7 @@ def json_records(
     if by_line and not re.match(r"\[\s*\{", text.head):
         yield from json_lines(text, limit)
         return
-    stream = _Values(text, limit)
+    stream = Values(text, limit)
     while stream.peek():
         if stream.take("["):
             while not stream.take("]"):
@@ -73,12 +74,12 @@ def json_records(
             yield from expand(stream.value())
 
 
-class _Values:
+class Values:
     """Cuts out one value at a time, holding little more than that value."""
 
-    def __init__(self, text: Text, limit: int) -> None:
+    def __init__(self, text: Text | io.StringIO, limit: int) -> None:
         self._text, self._limit = text, limit
-        self._buffer, self._at, self._line = "", 0, 1
+        self._buffer, self._at, self._line, self._passed = "", 0, 1, 0
 
     def peek(self) -> str:
         """The next character that is not blank; nothing at the end."""
@@ -91,7 +92,7 @@ class _Values:
 
     def take(self, sign: str) -> bool:
         found = self.peek() == sign
-        self._at += found
+        self._move(self._at + found)
         return found
 
     def value(self) -> Line:
@@ -115,12 +116,13 @@ class _Values:
 
     def fault(self, cause: str, offset: int = 0) -> InvalidJSON:
         self._move(self._at + offset)
-        ended = "" if self._buffer[self._at :].strip() else "; the file is cut short"
-        return InvalidJSON(f"line {self._line} is not valid JSON: {cause}{ended}")
+        rest = self._buffer[self._at :].strip()
+        where = f" (char {self._passed})" if rest else "; the file is cut short"
+        return InvalidJSON(f"line {self._line} is not valid JSON: {cause}{where}")
 
     def _move(self, to: int) -> None:
         self._line += self._buffer.count("\n", self._at, to)
-        self._at = to
+        self._at, self._passed = to, self._passed + to - self._at
 
     def _extend(self) -> bool:
         held = len(self._buffer) - self._at
