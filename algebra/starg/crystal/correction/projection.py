@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from array_api_compat import array_namespace, device
+from array_api_compat import device
 
 from starg.crystal.symmetry.axes import Setting
 from starg.crystal.symmetry.forms import reynolds
-from starg.crystal.tensor.kelvin import Array, Shape, side_rotations
+from starg.crystal.tensor.kelvin import Array, Shape, namespace, side_rotations
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,12 @@ class Projector:
         for index, setting in enumerate(settings):
             members.setdefault(setting, []).append(index)
         blocks = tuple((reynolds(key, shape), np.array(rows)) for key, rows in members.items())
-        restore = np.argsort(np.concatenate([rows for _, rows in blocks]))
+        restore = np.array([row for rows in members.values() for row in rows]).argsort()
         return cls(*side_rotations(rotations, shape), blocks, restore)
 
     def like(self, array: Any) -> Self:
         """A copy in the library, on the device and in the precision of ``array``."""
-        xp, where = array_namespace(array), device(array)
+        xp, where = namespace(array), device(array)
 
         def move(constant: Any, dtype: Any = None) -> Any:
             return xp.asarray(constant, dtype=dtype, device=where)
@@ -57,7 +57,7 @@ class Projector:
 
     def project(self, standard: Any) -> Any:
         """The invariant part of tensors that are in IEEE axes."""
-        xp = array_namespace(standard)
+        xp = namespace(standard)
         *leading, rows, columns = standard.shape
         # One product a tensor, so that its last bit does not depend on the rest of the batch.
         flat = xp.reshape(standard, (*leading, rows * columns, 1))

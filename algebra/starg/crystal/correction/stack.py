@@ -9,13 +9,12 @@ import numpy as np
 from starg.crystal.correction.backend import Backend
 from starg.crystal.correction.projection import Projector
 from starg.crystal.correction.repair import HEADROOM, is_stable
-from starg.crystal.correction.stages import Stages, correct
+from starg.crystal.correction.stages import EPS, Stages
 from starg.crystal.record import Record
 from starg.crystal.symmetry.axes import OrientedGroup
 from starg.crystal.tensor.kelvin import Array, energy, fraction
 from starg.crystal.tensor.kinds import symmetric_part
 
-_EPS = float(np.finfo(float).eps)
 UNCHANGED = 1e-18  # the share of the energy below which a change counts as round-off
 
 
@@ -54,51 +53,53 @@ def correct_records(
     kelvin = written.to_kelvin(matrices)
     pairs = zip(records, symmetries, strict=True)
     rotations = np.array([symmetry.from_frame(record.options.frame) for record, symmetry in pairs])
-    projector = Projector.build(kind.shape, [s.setting for s in symmetries], rotations)
+    projector = Projector.build(kind.shape, [s.acting for s in symmetries], rotations)
     repairing = records[0].options.repair and kind.floor is not None
-    floors = np.array([record.floor or 0.0 for record in records])
+    floors = [record.floor or 0.0 for record in records]
 
-    with backend.active():
-        uploaded = backend.upload(kelvin)
-        on_device = projector if uploaded is kelvin else projector.like(uploaded)
-        stages = correct(kind, on_device, uploaded, floors[:, None] if repairing else None)
-        stages = Stages(*map(backend.download, stages))
+    stages = backend.correct(
+        kind, projector, kelvin, np.array(floors)[:, None] if repairing else None
+    )
 
-    total = energy(stages.given)
-    forbidden = energy(stages.given - stages.projected)
-    asymmetry = energy(kelvin - symmetric_part(kind, kelvin))
-    asymmetry += [record.tensor.pair_asymmetry for record in records]
-    lifted = energy(stages.repaired - stages.projected)
+    # On one record a call to NumPy costs more than its work, so the calls are few.
+    given, projected, raised, output = stages
+    parts = given, given - projected, kelvin - symmetric_part(kind, kelvin), raised - projected
+    energies = energy(np.array([*parts, output]))
+    energies[2] += [record.tensor.pair_asymmetry for record in records]
+    total, forbidden, asymmetry, lifted, size = energies
 
     # Round-off is not shown as a change: zeros come back as 0, and an exact tensor as it was sent.
-    size = np.sqrt(energy(stages.output))[:, None, None]
-    output = np.where(np.abs(stages.output) < _EPS / 2 * size, 0.0, stages.output)
-    exact = (asymmetry == 0) & (forbidden + lifted <= 2e-31 * total) & (total > 0)
-    tensors = np.where(exact[:, None, None], matrices, written.from_kelvin(output))
+    output = np.where(np.abs(output) < EPS / 2 * np.sqrt(size)[:, None, None], 0.0, output)
+    tensors = written.from_kelvin(output)
+    for row in (forbidden + lifted <= 2e-31 * total).nonzero()[0].tolist():
+        if asymmetry[row] == 0 < total[row]:
+            tensors[row] = matrices[row]
     returned = projector.to_standard(written.to_kelvin(tensors))
-    after = fraction(energy(returned - projector.project(returned)), energy(returned))
+    left = energy(np.array([returned - projector.project(returned), returned]))
 
     if kind.symmetric:
-        spectra = np.linalg.eigvalsh(np.stack([stages.given, stages.projected, returned], axis=1))
+        spectra = np.linalg.eigvalsh(np.array([given, projected, returned])).swapaxes(0, 1)
     else:
-        spectra = np.linalg.svdvals(stages.given)[:, None, ::-1]
-    magnitude = np.abs(spectra[:, 0]).max(axis=1)
-    least = spectra[:, :, 0]
-    repaired = np.zeros(len(records), bool)
-    if repairing:
-        blur = np.minimum(HEADROOM * _EPS * magnitude, floors / 2)
-        repaired = (least[:, 1] < floors - blur) | ~is_stable(spectra[:, 1])
-    columns = (
-        total,
-        asymmetry,
-        forbidden,
-        np.where(repaired, lifted, 0.0),
-        fraction(forbidden, total),
-        after,
-        magnitude,
-        repaired,
-        least,
-        is_stable(spectra),
+        spectra = np.linalg.svdvals(given)[:, None, ::-1]
+    rows = zip(energies.T.tolist(), left.T.tolist(), spectra.tolist(), floors, strict=True)
+    return Corrected(stages, tensors, returned, [_measure(*row, repairing) for row in rows])
+
+
+def _measure(
+    energies: list[float],
+    left: list[float],
+    spectra: list[list[float]],
+    floor: float,
+    repairing: bool,
+) -> Measures:
+    """``left`` is the forbidden and the whole energy of the returned numbers."""
+    total, forbidden, asymmetry, lifted, _ = energies
+    magnitude = max(abs(spectra[0][0]), spectra[0][-1])
+    least, stable = [values[0] for values in spectra], [is_stable(values) for values in spectra]
+    blur = min(HEADROOM * EPS * magnitude, floor / 2)
+    repaired = repairing and (least[1] < floor - blur or not stable[1])
+    before, after = fraction(forbidden, total), fraction(*left)
+    repair = lifted if repaired else 0.0
+    return Measures(
+        total, asymmetry, forbidden, repair, before, after, magnitude, repaired, least, stable
     )
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    return Corrected(stages, tensors, returned, [Measures(*row) for row in rows])

@@ -8,13 +8,22 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from array_api_compat import array_namespace
 from numpy.typing import NDArray
 
 Array = NDArray[np.floating[Any]]  # float64, which NumPy's stubs lose track of
 Shape = tuple[int, int]
 
+IN_PLANE = np.ix_([0, 1, 5], [0, 1, 5])
+"""The entries of a 6×6 that a sheet in the xy plane has."""
+
 _FIRST = np.array([0, 1, 2, 1, 0, 0])
 _SECOND = np.array([0, 1, 2, 2, 2, 1])
+# Pair ij takes R(ik) R(jl) + R(il) R(jk) of pair kl. These are the four factors' places in R.
+_FACTORS = (
+    3 * np.array([[_FIRST] * 2, [_SECOND] * 2])[..., None]
+    + np.array([[_FIRST, _SECOND], [_SECOND, _FIRST]])[:, :, None]
+)
 
 
 @cache
@@ -25,16 +34,22 @@ def weights(shape: Shape) -> Array:
     return factors
 
 
+_HALF_WEIGHTS = weights((6, 6)) / 2
+
+
+def namespace(array: Any) -> Any:
+    """An array's library. NumPy is its own, and ``array_namespace`` takes long to say so."""
+    return np if type(array) is np.ndarray else array_namespace(array)
+
+
 def side_rotation(rotation: Array, side: int) -> Array:
     """How rotations (..., 3, 3) act on one side of a Kelvin matrix: (..., side, side)."""
     if side == 3:
         return rotation
-    i, j = _FIRST[:, None], _SECOND[:, None]
-    pairs = rotation[..., i, _FIRST] * rotation[..., j, _SECOND]
-    pairs += rotation[..., i, _SECOND] * rotation[..., j, _FIRST]
-    pairs *= weights((6, 6)) / 2
-    pairs[..., :3, :3] = rotation * rotation
-    return np.ascontiguousarray(pairs)
+    factors = rotation.reshape(*rotation.shape[:-2], 9).take(_FACTORS, axis=-1)
+    products = factors[..., 0, :, :, :] * factors[..., 1, :, :, :]
+    pairs: Array = (products[..., 0, :, :] + products[..., 1, :, :]) * _HALF_WEIGHTS
+    return pairs
 
 
 def side_rotations(rotation: Array, shape: Shape) -> tuple[Array, Array]:
@@ -68,9 +83,9 @@ def embedding(side: int) -> Array:
 
 def energy(matrices: Array) -> Any:
     """Squared Frobenius norms over the last two axes."""
-    return (matrices * matrices).sum(axis=(-2, -1))
+    return np.add.reduce(matrices * matrices, (-2, -1))
 
 
-def fraction(part: Array, whole: Array) -> Array:
+def fraction(part: Any, whole: Any) -> Any:
     """``part / whole``, and 0 for a tensor that is zero."""
-    return part / np.where(whole > 0, whole, 1.0)
+    return part / (whole + (whole == 0))
