@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 WORKERS ?=
 
-.PHONY: serve test lint openapi pins
+.PHONY: serve test lint proofs openapi pins
 
 serve: .venv/.serve
 	@echo "Once it logs \"serving\", open http://127.0.0.1:$(PORT)/ or run, from this folder:"
@@ -11,7 +11,7 @@ serve: .venv/.serve
 	@echo
 	@exec .venv/bin/starg serve --host 127.0.0.1 --port $(PORT) $(if $(WORKERS),--workers $(WORKERS))
 
-test: .venv/.test
+test: .venv/.test $(if $(STARG_TEST_EVERYTHING),.venv/.slow)
 	OMP_NUM_THREADS=1 .venv/bin/python -m pytest -n auto --maxprocesses 4 --dist loadfile \
 		$(if $(STARG_TEST_EVERYTHING),,-m "not slow") $(ARGS)
 
@@ -20,6 +20,10 @@ lint: .venv/.test .venv/.lint
 	.venv/bin/ruff format --check .
 	.venv/bin/lint-imports
 	.venv/bin/mypy
+
+# Check the Coq proofs, and print their assumptions.
+proofs:
+	$(MAKE) -C proofs
 
 # Rewrite the committed OpenAPI file after a change to the API.
 openapi: .venv/.serve
@@ -39,6 +43,6 @@ pins: .venv/bin/pip
 	.venv/bin/python -m pip install --editable .
 	@touch $@
 
-.venv/.test .venv/.lint: .venv/.%: pyproject.toml | .venv/bin/pip
+.venv/.test .venv/.slow .venv/.lint: .venv/.%: pyproject.toml | .venv/bin/pip
 	.venv/bin/python -m pip install --editable '.[$*]'
 	@touch $@ .venv/.serve
