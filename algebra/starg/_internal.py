@@ -15,8 +15,10 @@ from starg.crystal.options import (
     refuse_unknown,
 )
 from starg.crystal.pipeline import Context, Outcome, batch_entry, process, process_with_stacks
-from starg.crystal.record import MAX_ATOMS, as_source, file_contents, holds_many, rows_of
-from starg.crystal.results import Model, read_entry
+from starg.crystal.record import MAX_ATOMS
+from starg.crystal.results import read_entry
+from starg.crystal.results.model import Model
+from starg.crystal.sources import as_source, file_contents, holds_many, rows_of
 from starg.crystal.survey import survey
 from starg.crystal.symmetry.axes import Setting
 from starg.crystal.symmetry.forms import invariant_projector, irrep_projectors

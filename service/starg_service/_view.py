@@ -52,7 +52,7 @@ def view(record: object, context: Context) -> Plain:
     [result], stacks = process_with_stacks([record], parse_options({}), context)
     if isinstance(result, RecordError):
         raise result
-    [([read], [symmetry], corrected)] = stacks
+    [([read], [symmetry], corrected, _)] = stacks
     written, setting = read.tensor.convention, symmetry.setting
     kind, turn = written.kind, symmetry.from_frame(read.options.frame)
     given, projected = corrected.stages.given[0], corrected.stages.projected[0]

@@ -19,6 +19,7 @@ DOCS = Path(__file__).parents[2] / "docs"
         ("mathematics", None),
         ("mathematics", "torch"),
         ("conventions", None),
+        ("sheets", None),
         ("pymatgen", "pymatgen.core.elasticity"),
     ],
 )

@@ -5,14 +5,15 @@ from typing import Any, Unpack
 
 from starg.crystal.options import Keywords, RecordKeywords, SurveyKeywords, parse_options
 from starg.crystal.pipeline import Context, batch_entry, process
-from starg.crystal.record import as_source, rows_of
 from starg.crystal.results import Failure, Result, SymmetryReport, Verification, read_entry
+from starg.crystal.sources import as_record, as_source, rows_of
 from starg.crystal.survey import survey
 from starg.crystal.verification.verdict import verify_as_claimed
 from starg.errors import RecordError
 
 _CHUNK = 256
 _CONTEXT = Context()
+_DEFAULTS = parse_options({})
 
 
 def enforce(structure: object, tensor: object, **options: Unpack[RecordKeywords]) -> Result:
@@ -21,20 +22,25 @@ def enforce(structure: object, tensor: object, **options: Unpack[RecordKeywords]
     Args:
         structure: ``{"lattice": (3, 3) rows in Å, "species": (n,), "frac_coords": (n, 3)}``; a
             pymatgen, ASE, JARVIS or OPTIMADE object; a structure file's text; or its path.
+            None if the tensor's file or document holds its own, or with ``point_group``.
         tensor: by default a (6, 6) Voigt stiffness in GPa, in the structure's axes. Also
             (3, 3, 3, 3), 21 or 36 numbers, named constants, a file's text, or its path.
         kind: the physical quantity; ``"elastic"`` by default.
         units: the tensor's units; by default the kind's first, such as GPa.
         notation: ``"voigt"`` (the default), ``"vasp"`` or ``"kelvin"``.
-        frame: the tensor's axes: ``"structure"`` (the default), ``"ieee"``, or a (3, 3) rotation
-            whose rows are those axes, written in the structure's.
+        frame: the tensor's axes: ``"structure"`` (the default), ``"ieee"``, ``"lammps"``, or a
+            (3, 3) rotation whose rows are those axes, written in the structure's.
         cif_axes: the Cartesian axes given to a CIF: ``"pymatgen"`` (the default) or ``"ase"``.
-        symprec: how far a site may be from its symmetric position; 0.01 Å by default.
+        symprec: how far a site may be from its symmetric position; 0.01 Å by default. With
+            ``"auto"`` starg chooses, and ``symmetry.symprec`` says what.
+        point_group: a group to enforce with no search, such as ``"m-3m"``, ``"D6h"`` or
+            ``"isotropic"``, in its standard orientation in the tensor's axes.
         finder: ``"spglib"`` (the default), or ``"fast"``, which asks moyopy first.
         magnetic: whether magnetic moments lower the group; false by default.
         repair: whether eigenvalues are raised to the floor; true by default.
         floor: the least eigenvalue, in the kind's default unit; 0.001 GPa for a stiffness.
         detail: ``"full"`` (the default), or ``"brief"`` for the tensor and the main figures.
+        properties: whether to add density, hardness, sound velocities and directional extremes.
         strict: whether a warning is an error; false by default.
         id: any label, returned as it is.
         metadata: any data of your own, returned as it is.
@@ -46,7 +52,7 @@ def enforce(structure: object, tensor: object, **options: Unpack[RecordKeywords]
     >>> result.status, result.symmetry.point_group, result.tensor.shape
     ('repaired', '6/mmm', (6, 6))
     """
-    [outcome] = process([_record(structure, tensor, options)], parse_options({}), _CONTEXT)
+    [outcome] = process([as_record(structure, tensor, options)], _DEFAULTS, _CONTEXT)
     if isinstance(outcome, RecordError):
         raise outcome
     return Result.from_dict(outcome)
@@ -76,7 +82,7 @@ def enforce_many(
     """
     defaults = parse_options(options)
     rows = rows_of(structures, tensors, ids)
-    records = [_record(structure, tensor, {"id": name}) for structure, tensor, name in rows]
+    records = [as_record(structure, tensor, {"id": name}) for structure, tensor, name in rows]
     results = []
     for start in range(0, len(records), _CHUNK):
         outcomes = process(records[start : start + _CHUNK], defaults, _CONTEXT)
@@ -109,7 +115,7 @@ def verify(
     ['status', 'moduli']
     """
     plain = result.to_dict() if isinstance(result, Result) else result
-    record = _record(structure, tensor, options)
+    record = as_record(structure, tensor, options)
     return Verification.from_dict(verify_as_claimed(record, plain, _CONTEXT))
 
 
@@ -126,7 +132,3 @@ def find_symmetry(structure: object, **options: Unpack[SurveyKeywords]) -> Symme
     """
     fields = {"structure": as_source(structure), **options}
     return SymmetryReport.from_dict(survey(fields, _CONTEXT))
-
-
-def _record(structure: object, tensor: object, options: Mapping[str, Any]) -> dict[str, Any]:
-    return {"structure": as_source(structure), "tensor": as_source(tensor), **options}

@@ -11,10 +11,11 @@ from array_api_compat import array_namespace, device, is_array_api_obj, is_torch
 from starg.crystal.correction.projection import Projector
 from starg.crystal.correction.stages import correct
 from starg.crystal.options import LayerKeywords, parse_options, refuse_unknown
-from starg.crystal.record import MAX_ATOMS, Crystal, as_source, read_cell, sequence_of
-from starg.crystal.symmetry.axes import Setting, orient
+from starg.crystal.record import MAX_ATOMS, Crystal, read_crystal, search, symmetries_of
+from starg.crystal.sources import as_source, sequence_of
+from starg.crystal.symmetry.axes import Setting
 from starg.crystal.tensor.kelvin import Array
-from starg.crystal.tensor.kinds import find_kind
+from starg.crystal.tensor.kinds import Kind, find_kind
 from starg.crystal.tensor.notations import Convention, convention
 from starg.errors import InvalidStructure, InvalidTensor, RecordError
 
@@ -45,7 +46,8 @@ class PhysicalityLayer:
         """Find the symmetry of each structure.
 
         Args:
-            structures: n structures, each as for :func:`starg.enforce`.
+            structures: n structures, each as for :func:`starg.enforce`; with ``point_group``,
+                each may be None.
             options: those of :func:`starg.enforce` that bear on the numbers. One that only shapes
                 a result, such as ``detail`` or ``strict``, is refused. By default tensors are
                 Voigt stiffnesses in GPa, in each structure's own axes.
@@ -59,21 +61,22 @@ class PhysicalityLayer:
         refuse_unknown(options, LayerKeywords.__optional_keys__)
         chosen = parse_options(options)
         kind, units = find_kind(chosen.kind, chosen.units)
-        lattices, answers = [], []
+        crystals: list[Crystal | None] = []
         for index, structure in enumerate(sequence_of("structures", structures)):
             try:
-                cell = read_cell(as_source(structure), chosen, MAX_ATOMS)
-                answers.append(Crystal(cell, chosen).found)
+                absent = structure is None and chosen.point_group
+                crystal = None if absent else read_crystal(as_source(structure), chosen, MAX_ATOMS)
+                search(crystal)
             except RecordError as error:
                 raise type(error)(f"structures[{index}]: {error}") from error
-            lattices.append(cell.lattice)
-        if not answers:
+            crystals.append(crystal)
+        if not crystals:
             raise InvalidStructure("structures is empty")
-        symmetries = orient(lattices, answers)
+        symmetries = symmetries_of(crystals, [chosen] * len(crystals))
         return cls(
             convention(kind, units, chosen.notation or "voigt"),
             kind.floor and (chosen.floor or kind.floor) if chosen.repair else None,
-            [symmetry.setting for symmetry in symmetries],
+            [symmetry.acting for symmetry in symmetries],
             np.array([symmetry.from_frame(chosen.frame) for symmetry in symmetries]),
         )
 
@@ -116,9 +119,10 @@ class PhysicalityLayer:
         self._check(tensors)
         if xp.isdtype(tensors.dtype, "integral"):
             tensors = xp.astype(tensors, xp.float64)
-        # No library decomposes half-precision matrices.
-        half = xp.finfo(tensors.dtype).bits < 32
-        working = xp.astype(tensors, xp.float32) if half else tensors
+        # Products in float32 may be made with fewer digits (TF32), which can undo a repair.
+        floats = xp.__array_namespace_info__().dtypes(device=device(tensors), kind="real floating")
+        working = xp.astype(tensors, floats.get("float64", xp.float32), copy=False)
+        eps = float(min(xp.finfo(tensors.dtype).eps, xp.finfo(xp.float32).eps))
         stack = self._written.to_kelvin(working if working.ndim > 2 else working[None, ...])
         # PyTorch refuses to train with constants that were made in its inference mode.
         inference = is_torch_array(stack) and stack.is_inference()
@@ -126,7 +130,7 @@ class PhysicalityLayer:
         if key not in self._copies:
             self._copies[key] = self._projector.like(stack)
         with _own_precision(stack):
-            output = correct(self._written.kind, self._copies[key], stack, floor).output
+            output = correct(self._written.kind, self._copies[key], stack, floor, eps).output
         output = xp.reshape(self._written.from_kelvin(output), tensors.shape)
         return xp.astype(output, tensors.dtype, copy=False)
 
@@ -150,3 +154,9 @@ def _own_precision(array: Any) -> Any:
     if is_torch_array(array):
         return sys.modules["torch"].autocast(array.device.type, enabled=False)
     return nullcontext()
+
+
+# The modules that pickled layers of release 0.1.0 name.
+for _name, _part in ("axes", Setting), ("conventions", Convention), ("kinds", Kind):
+    sys.modules[f"starg.crystal.{_name}"] = sys.modules[_part.__module__]
+sys.modules["starg.crystal.projection"] = sys.modules[Projector.__module__]

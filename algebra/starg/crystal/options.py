@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from starg.crystal.tensor.group_names import group_name
 from starg.crystal.tensor.kinds import KIND_NAMES, UNITS, find_kind, is_unit
 from starg.errors import InvalidOption
 from starg.formats.values import suggest
@@ -16,6 +17,8 @@ Matrix3 = Annotated[
     Field(min_length=3, max_length=3),
 ]
 
+_SYMPREC = 0.01
+_FRAMES = ("structure", "ieee", "lammps")
 _ROTATION_TOLERANCE = 2e-3  # admits a rotation printed to three decimals
 
 
@@ -34,13 +37,18 @@ class SymmetryOptions(BaseModel):
         description="The Cartesian axes given to a CIF: pymatgen (c ∥ z, the default) or "
         "ase (a ∥ x, b in xy).",
     )
-    symprec: float = Field(
-        default=0.01, ge=1e-10, le=1, description="Distance tolerance of the search, in Å."
+    symprec: Annotated[float, Field(ge=1e-10, le=1)] = Field(
+        default=_SYMPREC,
+        description="Distance tolerance of the search, in Å.",
     )
     finder: Literal["spglib", "fast"] = Field(
         default="spglib", description="fast uses moyopy, and spglib where moyopy is in doubt."
     )
     magnetic: bool = Field(default=False, description="Whether magnetic moments lower the group.")
+
+    @property
+    def tolerance(self) -> float:
+        return self.symprec
 
     @field_validator("kind")
     @classmethod
@@ -62,9 +70,10 @@ class Options(SymmetryOptions):
         default=None,
         description="voigt (xx yy zz yz xz xy, the default), vasp (xx yy zz xy yz zx) or kelvin.",
     )
-    frame: Literal["structure", "ieee"] | Matrix3 = Field(
+    frame: Literal["structure", "ieee", "lammps"] | Matrix3 = Field(
         default="structure",
-        description="The tensor's axes. A matrix has them as rows, in the structure's axes.",
+        description="The tensor's axes. lammps has x along the cell's first vector and its second "
+        "in the xy plane. A matrix has them as rows, in the structure's axes.",
     )
     repair: bool = Field(default=True, description="Whether to raise eigenvalues to the floor.")
     floor: float | None = Field(
@@ -79,18 +88,33 @@ class Options(SymmetryOptions):
         description="brief leaves out irreps, harmonics, generators, standard and moduli.",
     )
     strict: bool = Field(default=False, description="Whether a warning is an error.")
+    point_group: str | None = Field(
+        default=None,
+        description="A group to enforce with no search, in its standard orientation: a "
+        "Hermann–Mauguin or Schoenflies name, or isotropic. The structure is then optional.",
+    )
+    properties: bool = Field(
+        default=False,
+        description="Whether to add density, hardness, sound velocities, directional extremes "
+        "and the like, for a stiffness or a compliance.",
+    )
+
+    @field_validator("point_group")
+    @classmethod
+    def _known_group(cls, name: str | None) -> str | None:
+        return name if name is None else group_name(name)
 
     @field_validator("frame", mode="before")
     @classmethod
     def _proper_rotation(cls, frame: Any) -> Any:
-        if isinstance(frame, str) and frame in ("structure", "ieee"):
+        if isinstance(frame, str) and frame in _FRAMES:
             return frame
         try:
             matrix = np.asarray(frame)
         except ValueError:
             matrix = np.empty(0)
         if matrix.shape != (3, 3) or matrix.dtype.kind not in "iuf":
-            raise ValueError("should be 'structure', 'ieee' or a 3×3 rotation matrix")
+            raise ValueError("should be 'structure', 'ieee', 'lammps' or a 3×3 rotation matrix")
         matrix = matrix.astype(float)
         if not (
             np.abs(matrix).max() < 2
@@ -116,14 +140,16 @@ class LayerKeywords(SymmetryKeywords, total=False):
 
     units: str | None
     notation: Literal["voigt", "vasp", "kelvin"] | None
-    frame: Literal["structure", "ieee"] | ArrayLike
+    frame: Literal["structure", "ieee", "lammps"] | ArrayLike
     repair: bool
     floor: float | None
+    point_group: str | None
 
 
 class Keywords(LayerKeywords, total=False):
     detail: Literal["full", "brief"]
     strict: bool
+    properties: bool
 
 
 class Labels(TypedDict, total=False):

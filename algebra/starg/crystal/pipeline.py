@@ -7,9 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 from starg.crystal.correction.backend import Backend
 from starg.crystal.correction.stack import Corrected, correct_records
 from starg.crystal.options import Options
-from starg.crystal.record import Bounds, Record, read_record
-from starg.crystal.symmetry.axes import OrientedGroup, orient
-from starg.crystal.symmetry.completion import complete
+from starg.crystal.record import Bounds, Record, read_record, search, settle, symmetries_of
+from starg.crystal.symmetry.axes import OrientedGroup
 from starg.crystal.writing import write_results
 from starg.errors import RecordError, StrictWarning
 
@@ -30,6 +29,8 @@ class Stack(NamedTuple):
     records: Sequence[Record]
     symmetries: Sequence[OrientedGroup]
     corrected: Corrected
+    indices: Sequence[int]
+    """Their positions among the sources."""
 
 
 def process(sources: Sequence[object], defaults: Options, context: Context) -> list[Outcome]:
@@ -41,12 +42,32 @@ def process_with_stacks(
     sources: Sequence[object], defaults: Options, context: Context
 ) -> tuple[list[Outcome], list[Stack]]:
     """``process``, and the arrays behind its results."""
-    outcomes: dict[int, Outcome] = {}
+    errors, stacks = correct_sources(sources, defaults, context)
+    outcomes: dict[int, Outcome] = {**errors}
+    for records, symmetries, corrected, indices in stacks:
+        results = write_results(records, symmetries, corrected)
+        for index, record, result in zip(indices, records, results, strict=True):
+            outcomes[index] = result
+            if record.options.strict and result["warnings"]:
+                first = result["warnings"][0]
+                outcomes[index] = StrictWarning(first["message"], first["code"])
+    return [outcomes[index] for index in range(len(sources))], stacks
+
+
+def correct_sources(
+    sources: Sequence[object], defaults: Options, context: Context
+) -> tuple[dict[int, RecordError], list[Stack]]:
+    """All the steps but the last: the errors by position, and the other records, corrected."""
+    errors: dict[int, RecordError] = {}
 
     def read(source: object) -> Record:
         if isinstance(source, RecordError):
             raise source
         return read_record(source, defaults, context.max_atoms)
+
+    def searched(record: Record) -> Record:
+        search(record.crystal, record.tensor)
+        return record
 
     def each(step: Callable[[Any], _T], items: Mapping[int, object]) -> dict[int, _T]:
         done = {}
@@ -55,22 +76,21 @@ def process_with_stacks(
             try:
                 done[index] = step(item)
             except RecordError as error:
-                outcomes[index] = error.with_traceback(None)
+                errors[index] = error.with_traceback(None)
         return done
 
     # Two passes, because a search between two reads evicts the reader from the processor's caches.
-    records = each(read, dict(enumerate(sources)))
-    records = {index: records[index] for index in each(lambda r: r.crystal.found, records)}
+    records = each(searched, each(read, dict(enumerate(sources))))
     context.watch(None)
 
     crystals = [record.crystal for record in records.values()]
-    symmetries = orient([c.cell.lattice for c in crystals], [c.found for c in crystals])
+    symmetries = symmetries_of(crystals, [record.options for record in records.values()])
     batches: dict[object, list[tuple[int, Record, OrientedGroup]]] = {}
     for (index, record), symmetry in zip(records.items(), symmetries, strict=True):
         try:
-            complete(record.tensor, symmetry, record.options)
+            settle(record, symmetry)
         except RecordError as error:
-            outcomes[index] = error
+            errors[index] = error
         else:
             key = (record.tensor.convention, record.options.repair)
             batches.setdefault(key, []).append((index, record, symmetry))
@@ -78,14 +98,9 @@ def process_with_stacks(
     stacks = []
     for batch in batches.values():
         indices, alike, groups = zip(*batch, strict=True)
-        stacks.append(Stack(alike, groups, correct_records(alike, groups, context.backend)))
-        results = write_results(*stacks[-1])
-        for index, record, result in zip(indices, alike, results, strict=True):
-            outcomes[index] = result
-            if record.options.strict and result["warnings"]:
-                first = result["warnings"][0]
-                outcomes[index] = StrictWarning(first["message"], first["code"])
-    return [outcomes[index] for index in range(len(sources))], stacks
+        corrected = correct_records(alike, groups, context.backend)
+        stacks.append(Stack(alike, groups, corrected, indices))
+    return errors, stacks
 
 
 def batch_entry(index: int, source: object, outcome: Outcome) -> dict[str, Any]:

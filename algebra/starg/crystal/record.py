@@ -1,28 +1,30 @@
 """One record, read and searched: all the work that cannot be done on a whole batch at once."""
 
-import os
-import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from starg.crystal.options import OPTION_NAMES, Options, parse_options, refuse_unknown
-from starg.crystal.symmetry.axes import OrientedGroup, nearest_rotation
+from starg.crystal.sources import file_contents
+from starg.crystal.symmetry.axes import SYSTEMS, OrientedGroup, nearest_rotation, orient
+from starg.crystal.symmetry.completion import complete
+from starg.crystal.symmetry.declared import declared_group
 from starg.crystal.symmetry.finder import find_space_group
-from starg.crystal.symmetry.geometry import inspect_geometry, unskewed
+from starg.crystal.symmetry.geometry import Geometry, inspect_geometry, unskewed
 from starg.crystal.symmetry.search import Found
+from starg.crystal.symmetry.sheets.cell import Sheet, find_sheet
+from starg.crystal.symmetry.sheets.group import PlaneGroup
+from starg.crystal.symmetry.sheets.slab import Slab, from_slab
 from starg.crystal.tensor.given import Tensor, load_tensor
-from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
-from starg.formats import Cell, read_file, read_structure
+from starg.crystal.tensor.kinds import SHEET
+from starg.errors import InvalidOption, InvalidStructure, InvalidTensor
+from starg.formats import Cell, read_structure
 
 MAX_ATOMS = 2000
 _DATA_FIELDS = frozenset({"structure", "tensor", "id", "metadata"})
 RECORD_FIELDS = _DATA_FIELDS | OPTION_NAMES
-_FILE_NAME = re.compile(r"^[^\s,;]*[A-Za-z][^\s,;]*$|\.[A-Za-z]\w*$")
 
 
 @dataclass(frozen=True)
@@ -34,22 +36,29 @@ class Bounds:
     """Told a record's position before it is read and before it is searched, and then None."""
 
 
+@dataclass(slots=True)
 class Crystal:
-    def __init__(self, cell: Cell, options: Options) -> None:
-        self.cell, self.options = cell, options
-        self.geometry = inspect_geometry(cell, options.symprec)
+    sent: Cell
+    cell: Cell
+    """What is searched: the same sites in the same axes, on vectors that suit a finder."""
+    geometry: Geometry
+    sheet: Sheet | None
+    options: Options
+    """Those of the search. After it, ``symprec`` is a number."""
+    found: Found | None = None
+    """None until the search, and for a declared group."""
 
-    @cached_property
-    def found(self) -> Found:
-        return find_space_group(self.cell, self.options)
 
-
-class Record(NamedTuple):
+@dataclass(slots=True)
+class Record:
     id: Any
     metadata: Any
     options: Options
     tensor: Tensor
-    crystal: Crystal
+    crystal: Crystal | None
+    own_cell: Cell | None = None
+    """The structure that the tensor's source holds, if another was sent beside it."""
+    slab: Slab | None = None
 
     @property
     def floor(self) -> float | None:
@@ -57,10 +66,16 @@ class Record(NamedTuple):
         default = self.tensor.convention.kind.floor
         return default and (self.options.floor or default)
 
+    @property
+    def search_options(self) -> Options:
+        return self.crystal.options if self.crystal else self.options
+
     def other_cif_axes(self, symmetry: OrientedGroup) -> OrientedGroup | None:
         """The symmetry under the other ``cif_axes``, where that choice can matter."""
-        cell = self.crystal.cell
-        if cell.other_cif_lattice is None or self.options.frame == "ieee":
+        cell = self.crystal.sent if self.crystal else None
+        if cell is None or cell.other_cif_lattice is None:
+            return None
+        if self.options.point_group or self.options.frame in ("ieee", "lammps"):
             return None
         turn = np.linalg.solve(cell.lattice, cell.other_cif_lattice)
         return replace(symmetry, rotation=nearest_rotation(symmetry.rotation @ turn))
@@ -74,68 +89,73 @@ def record_options(fields: object, defaults: Options) -> tuple[Mapping[str, Any]
     if not fields.keys() <= _DATA_FIELDS:
         refuse_unknown(fields, RECORD_FIELDS)
         own = {name: value for name, value in fields.items() if name in OPTION_NAMES}
-        options = parse_options({**defaults.model_dump(exclude_unset=True), **own})
-    if fields.get("structure") is None:
-        raise InvalidStructure("structure is missing")
+        options = parse_options(
+            {name: getattr(defaults, name) for name in defaults.model_fields_set} | own
+        )
     if fields.get("tensor") is None:
+        if fields.get("structure") is None and not options.point_group:
+            raise InvalidStructure("structure is missing")
         raise InvalidTensor("tensor is missing")
     return fields, options
 
 
-def read_cell(source: object, options: Options, max_atoms: int) -> Cell:
-    source = file_contents(source, InvalidStructure)
-    axes = options.cif_axes or "pymatgen"
-    return unskewed(read_structure(source, cif_axes=axes, max_atoms=max_atoms))
+def read_crystal(source: object, options: Options, max_atoms: int) -> Crystal:
+    sent = _read_cell(file_contents(source, InvalidStructure), options, max_atoms)
+    sheet = find_sheet(sent) if options.kind == SHEET.name else None
+    cell = sheet.cell if sheet else unskewed(sent)
+    return Crystal(sent, cell, inspect_geometry(cell, options.tolerance), sheet, options)
+
+
+def _read_cell(source: object, options: Options, max_atoms: int) -> Cell:
+    return read_structure(source, cif_axes=options.cif_axes or "pymatgen", max_atoms=max_atoms)
 
 
 def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
     """Make every refusal that needs no symmetry search."""
     fields, options = record_options(source, defaults)
-    cell = read_cell(fields["structure"], options, max_atoms)
+    structure, declared = fields.get("structure"), options.point_group
+    if options.kind == SHEET.name and declared and SYSTEMS.get(declared) == "cubic":
+        raise InvalidOption(f"point_group {declared} is cubic, which no sheet is")
+    crystal = None if structure is None else read_crystal(structure, options, max_atoms)
     tensor = load_tensor(file_contents(fields["tensor"], InvalidTensor), options)
-    return Record(fields.get("id"), fields.get("metadata"), options, tensor, Crystal(cell, options))
+    record = Record(fields.get("id"), fields.get("metadata"), options, tensor, crystal)
+    if record.crystal is None and not options.point_group:
+        raise InvalidStructure(
+            "structure is missing, and the tensor holds none; send one, or declare point_group"
+        )
+    return record
 
 
-def file_contents(source: object, error: type[RecordError]) -> object:
-    """Only a path object is opened. JSON cannot hold one, so the service never opens a file."""
-    if not isinstance(source, os.PathLike):
-        return source
-    try:
-        return read_file(source)
-    except OSError as cause:
-        raise error(f"cannot read {os.fspath(source)!r}: {cause.strerror or cause}") from cause
+def search(crystal: Crystal | None, tensor: Tensor | None = None) -> None:
+    """Fill in ``found``, unless the group is declared."""
+    if crystal is not None and not crystal.options.point_group:
+        crystal.found = find_space_group(crystal.cell, crystal.options)
 
 
-def as_source(value: object) -> object:
-    """For the library alone: no format fits on one line unless it is a file's name."""
-    if not isinstance(value, str) or len(value) >= 4096 or "\n" in value or "\r" in value:
-        return value
-    return Path(value) if os.path.exists(value) or _FILE_NAME.search(value) else value
+def symmetries_of(
+    crystals: Sequence[Crystal | None], options: Sequence[Options]
+) -> list[OrientedGroup]:
+    """The oriented group of each crystal that has been searched, or whose group is declared."""
+    searched = [(c, c.found) for c in crystals if c is not None and c.found is not None]
+    lattices, sent = ([getattr(c, cell).lattice for c, _ in searched] for cell in ("cell", "sent"))
+    groups = zip(orient(lattices, [found for _, found in searched], sent), searched, strict=True)
+    symmetries = []
+    for own in options:
+        if own.point_group:
+            group = declared_group(own.point_group)
+            symmetries.append(PlaneGroup.declared(group) if own.kind == SHEET.name else group)
+            continue
+        group, (crystal, found) = next(groups)
+        if crystal.sheet:
+            conventional = found.to_conventional @ crystal.cell.lattice
+            group = PlaneGroup.of_sheet(group, crystal.sheet.normal, conventional)
+        symmetries.append(group)
+    return symmetries
 
 
-def rows_of(
-    structures: Iterable[object], tensors: Iterable[object], ids: Iterable[object] | None
-) -> list[tuple[object, object, object]]:
-    """Each record's structure, tensor and id, from lists that must be equally long."""
-    columns = {"structures": structures, "tensors": tensors} | ({} if ids is None else {"ids": ids})
-    lists = {name: sequence_of(name, values) for name, values in columns.items()}
-    if len({len(values) for values in lists.values()}) > 1:
-        counts = ", ".join(f"{len(values)} {name}" for name, values in lists.items())
-        raise InvalidOption(f"the lists should be equally long, but there are {counts}")
-    names = lists.get("ids", [None] * len(lists["tensors"]))
-    return list(zip(lists["structures"], lists["tensors"], names, strict=True))
-
-
-def holds_many(values: object) -> bool:
-    """False for one structure or tensor, even where it could be iterated over."""
-    single = isinstance(values, str | bytes | Mapping | os.PathLike) or any(
-        hasattr(values, sign) for sign in ("lattice", "get_cell")
-    )
-    return isinstance(values, Iterable) and not single
-
-
-def sequence_of(name: str, values: Iterable[object]) -> list[object]:
-    """Refuse one structure or tensor where many are due, instead of taking it apart."""
-    if not holds_many(values):
-        raise InvalidOption(f"{name} should be a list, with one entry a record")
-    return list(values)
+def settle(record: Record, symmetry: OrientedGroup) -> None:
+    """Bring the tensor to its kind's whole matrix, where that takes the symmetry."""
+    if isinstance(symmetry, PlaneGroup) and not record.tensor.convention.kind.planar:
+        sheet = record.crystal.sheet if record.crystal else None
+        record.tensor, record.slab = from_slab(record.tensor, sheet, symmetry, record.options.frame)
+    complete(record.tensor, symmetry, record.options)

@@ -6,9 +6,10 @@ from typing import Any
 from starg.crystal.advice.table import structure_warnings
 from starg.crystal.options import SymmetryOptions, parse_options, refuse_unknown
 from starg.crystal.pipeline import Context
-from starg.crystal.record import Crystal, read_cell
-from starg.crystal.symmetry.axes import orient
+from starg.crystal.record import read_crystal, search, symmetries_of
+from starg.crystal.symmetry.finder import find_space_group
 from starg.crystal.symmetry.forms import independent_constants
+from starg.crystal.symmetry.geometry import inspect_geometry
 from starg.crystal.symmetry.search import space_group
 from starg.crystal.tensor.kinds import find_kind
 from starg.errors import InvalidOption, InvalidStructure, RecordError
@@ -26,15 +27,16 @@ def survey(fields: object, context: Context) -> dict[str, Any]:
     if fields.get("structure") is None:
         raise InvalidStructure("structure is missing")
     context.watch(0)
-    cell = read_cell(fields["structure"], options, context.max_atoms)
-    crystal = Crystal(cell, options)
-    [symmetry] = orient([cell.lattice], [crystal.found])
+    crystal = read_crystal(fields["structure"], options, context.max_atoms)
+    search(crystal)
+    [symmetry], options = symmetries_of([crystal], [options]), crystal.options
 
     tolerances = []
-    for symprec in sorted({*TOLERANCES, options.symprec}):
+    for symprec in sorted({*TOLERANCES, options.tolerance}):
         context.watch(0)
         try:
-            found = Crystal(cell, options.model_copy(update={"symprec": symprec})).found
+            inspect_geometry(crystal.cell, symprec)
+            found = find_space_group(crystal.cell, options.model_copy(update={"symprec": symprec}))
         except RecordError:
             continue
         group = space_group(found.hall_number)
@@ -52,7 +54,7 @@ def survey(fields: object, context: Context) -> dict[str, Any]:
         "id": fields.get("id"),
         "metadata": fields.get("metadata"),
         "symmetry": symmetry.describe(options),
-        "independent_constants": list(independent_constants(symmetry.setting, kind)),
+        "independent_constants": list(independent_constants(symmetry.acting, kind)),
         "rotation": symmetry.rotation.tolist(),
         "generators": symmetry.generators().tolist(),
         "tolerances": tolerances,

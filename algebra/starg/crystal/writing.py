@@ -10,6 +10,7 @@ from starg.crystal.advice.case import Case
 from starg.crystal.advice.table import record_warnings
 from starg.crystal.correction.stack import UNCHANGED, Corrected, Measures
 from starg.crystal.properties.moduli import describe_moduli, has_moduli
+from starg.crystal.properties.sheet import sheet_moduli
 from starg.crystal.record import Record
 from starg.crystal.symmetry.axes import OrientedGroup, Setting
 from starg.crystal.symmetry.forms import independent_constants, irrep_projectors
@@ -27,17 +28,29 @@ def write_results(
     rows = zip(records, symmetries, corrected.measures, corrected.tensors.tolist(), strict=True)
     results = [_brief(*row) for row in rows]
     full = [index for index, record in enumerate(records) if record.options.detail == "full"]
+    kind = records[0].tensor.convention.kind
     if full:
-        kind = records[0].tensor.convention.kind
         _add_detail(kind, [(results[row], symmetries[row]) for row in full], corrected, full)
+    for index, (record, result) in enumerate(zip(records, results, strict=True)):
+        if kind.planar and (record.options.detail == "full" or record.options.properties):
+            result["sheet"] = _sheet(record, corrected.tensors[index], corrected.measures[index])
     return results
+
+
+def _sheet(record: Record, matrix: Array, measures: Measures) -> dict[str, Any]:
+    sheet = record.crystal.sheet if record.crystal else None
+    kelvin = record.tensor.convention.to_kelvin(matrix)
+    return {
+        "normal": (sheet.normal + 0.0).tolist() if sheet else None,
+        "height": sheet.height if sheet else None,
+        **sheet_moduli(kelvin, stable=measures.stable[2], repaired=measures.repaired),
+    }
 
 
 def _brief(
     record: Record, symmetry: OrientedGroup, measures: Measures, tensor: list[list[float]]
 ) -> dict[str, Any]:
-    options, written, floor = record.options, record.tensor.convention, record.floor
-    stability = None
+    floor, stability = record.floor, None
     if floor is not None:
         stable, least = measures.stable, measures.min_eigenvalues
         stability = {
@@ -54,16 +67,8 @@ def _brief(
         "metadata": record.metadata,
         "status": _status(measures, definite=floor is not None),
         "tensor": tensor,
-        "conventions": {
-            "kind": options.kind,
-            "units": written.units,
-            "notation": written.notation,
-            "frame": options.frame,
-            "cif_axes": options.cif_axes,
-            "magnetic": options.magnetic,
-            "repair": options.repair,
-        },
-        "symmetry": symmetry.describe(options),
+        "conventions": _conventions(record),
+        "symmetry": symmetry.describe(record.search_options),
         "certificate": {
             "version": VERSION,
             "total_energy": measures.total,
@@ -76,6 +81,25 @@ def _brief(
         },
         "warnings": record_warnings(Case(record, symmetry, measures)),
     }
+
+
+def _conventions(record: Record) -> dict[str, Any]:
+    options, written = record.options, record.tensor.convention
+    conventions: dict[str, Any] = {
+        "kind": options.kind,
+        "units": written.units,
+        "notation": written.notation,
+        "frame": options.frame,
+        "cif_axes": options.cif_axes,
+        "magnetic": options.magnetic,
+        "repair": options.repair,
+    }
+    if options.point_group:
+        conventions["point_group"] = options.point_group
+    if record.slab:
+        slab = record.slab.written
+        conventions["slab"] = {"units": slab.units, "notation": slab.notation}
+    return conventions
 
 
 def _status(measures: Measures, *, definite: bool) -> str:
@@ -94,19 +118,22 @@ def _add_detail(
     rows: list[int],
 ) -> None:
     """Fill in the results that are these ``rows`` of the batch."""
-    given, kelvin = corrected.stages.given[rows], corrected.stages.repaired[rows]
-    kelvin = symmetric_part(kind, kelvin)
-    before, after = harmonic_fractions(given), harmonic_fractions(corrected.returned[rows])
+    stages = corrected.stages
+    stacks = np.array([stages.given, corrected.returned, stages.repaired]).take(rows, axis=1)
+    given, kelvin = stacks[0], symmetric_part(kind, stacks[2])
+    shares = harmonic_fractions(stacks[:2].reshape(-1, *kind.shape))
+    before, after = shares[: len(rows)], shares[len(rows) :]
     standards = (standard_convention(kind).from_kelvin(kelvin) + 0.0).tolist()
     for index, (result, symmetry) in enumerate(pairs):
-        labels, projectors = _stacked_projectors(symmetry.setting, kind.shape)
+        labels, projectors = _stacked_projectors(symmetry.acting, kind.shape)
         energies = energy(projectors @ given[index].reshape(-1, 1))
         result["certificate"] |= {
             "irreps": dict(zip(labels, energies.tolist(), strict=True)),
             "generators": symmetry.generators().tolist(),
-            "harmonics": {"before": before[index], "after": after[index]},
         }
-        standard, constants = standards[index], independent_constants(symmetry.setting, kind)
+        if not kind.planar:
+            result["certificate"]["harmonics"] = {"before": before[index], "after": after[index]}
+        standard, constants = standards[index], independent_constants(symmetry.acting, kind)
         result["standard"] = {
             "rotation": symmetry.rotation.tolist(),
             "tensor": standard,

@@ -23,7 +23,7 @@ def cif_frame_assumed(case: Case) -> Finding | None:
 
     def project(choice: OrientedGroup) -> Array:
         rotation = choice.from_frame(record.options.frame)
-        flat = reynolds(choice.setting, written.kind.shape) @ rotate(kelvin, rotation).ravel()
+        flat = reynolds(choice.acting, written.kind.shape) @ rotate(kelvin, rotation).ravel()
         standard = flat.reshape(kelvin.shape)
         own = rotate(standard, rotation.T)
         # A turn about a monoclinic axis changes only the standard form.
@@ -74,7 +74,8 @@ def unstable_input(case: Case) -> Finding | None:
 def large_correction(case: Case) -> Finding | None:
     if (share := case.measures.fraction_before) <= LARGE_CORRECTION:
         return None
+    group = "symprec is not too loose" if case.symmetry.space_group else "point_group is right"
     return Finding(
-        f"Point group {case.symmetry.space_group.point_group} forbids {share:.1%} of the tensor's "
-        "energy. Check that its axes and order are as declared, and that symprec is not too loose."
+        f"Point group {case.symmetry.point_group} forbids {share:.1%} of the tensor's "
+        f"energy. Check that its axes and order are as declared, and that {group}."
     )

@@ -12,7 +12,6 @@ from starg.crystal.symmetry.forms import reynolds
 from starg.crystal.tensor.kelvin import Array, embedding, rotate
 
 _CYCLES = np.array([[0, 1, 2], [1, 2, 0], [2, 0, 1]])
-_TRIGONAL = range(143, 168)
 # The energy that a trigonal group allows varies as cos 6(θ − θ₀), so three samples give θ₀.
 _SAMPLES = np.array([0, 20, 40])
 _SAMPLE_TURNS = np.array([turn_about_z(degrees) for degrees in _SAMPLES])
@@ -35,7 +34,7 @@ def own_axes(kelvin: Array, symmetry: OrientedGroup) -> tuple[Array, float]:
     triads = np.linalg.eigh(eigentensors)[1].mT
     triads *= np.sign(np.linalg.det(triads))[:, None, None]
     rotations = triads[:, _CYCLES].reshape(-1, 3, 3)
-    if symmetry.space_group.number in _TRIGONAL:
+    if symmetry.crystal_system == "trigonal":
         samples = allowed(_SAMPLE_TURNS @ rotations[:, None])
         waves = samples @ _PHASES
         best = np.argmax(samples.mean(axis=1) + 2 / 3 * np.abs(waves))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from starg.crystal.advice import figures, mismatch, plausibility, structure
+from starg.crystal.advice import figures, mismatch, plausibility, sheet, structure
 from starg.crystal.advice.case import Case, Finding
 from starg.crystal.record import Crystal
 
@@ -16,12 +16,17 @@ class OfStructure:
     evidence: Callable[[Crystal], Finding | None]
 
     def __call__(self, case: Case) -> Finding | None:
-        return self.evidence(case.record.crystal)
+        return self.evidence(case.record.crystal) if case.record.crystal else None
+
+
+def _frame_mismatch(case: Case) -> Finding | None:
+    planar = case.record.tensor.convention.kind.planar
+    return sheet.frame_mismatch(case) if planar else mismatch.frame_mismatch(case)
 
 
 # Causes come before their symptoms, since ``strict`` reports the first.
 WARNINGS: dict[str, Callable[[Case], Finding | None]] = {
-    "frame_mismatch": mismatch.frame_mismatch,
+    "frame_mismatch": _frame_mismatch,
     "cif_frame_assumed": figures.cif_frame_assumed,
     "implausible_magnitude": plausibility.implausible_magnitude,
     "triangle_mirrored": figures.triangle_mirrored,

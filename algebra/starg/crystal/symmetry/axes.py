@@ -1,5 +1,6 @@
 """The IEEE axes of a crystal, and its point group as it stands in them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -8,31 +9,30 @@ import numpy as np
 
 from starg.crystal.options import Options
 from starg.crystal.symmetry.search import Found, SpaceGroupType, space_group
+from starg.crystal.tensor.group_names import ISOTROPIC
 from starg.crystal.tensor.kelvin import Array
 from starg.groups import FiniteGroup, point_group
 
-_SYSTEMS = (
-    (2, "triclinic"),
-    (15, "monoclinic"),
-    (74, "orthorhombic"),
-    (142, "tetragonal"),
-    (167, "trigonal"),
-    (194, "hexagonal"),
-    (230, "cubic"),
-)
-_LAUE_CLASSES = (
-    (2, "-1"),
-    (15, "2/m"),
-    (74, "mmm"),
-    (88, "4/m"),
-    (142, "4/mmm"),
-    (148, "-3"),
-    (167, "-3m"),
-    (176, "6/m"),
-    (194, "6/mmm"),
-    (206, "m-3"),
-    (230, "m-3m"),
-)
+# For each Laue class, its crystal system and its point groups.
+_CLASSES = {
+    "-1": ("triclinic", "1 -1"),
+    "2/m": ("monoclinic", "2 m 2/m"),
+    "mmm": ("orthorhombic", "222 mm2 mmm"),
+    "4/m": ("tetragonal", "4 -4 4/m"),
+    "4/mmm": ("tetragonal", "422 4mm -42m 4/mmm"),
+    "-3": ("trigonal", "3 -3"),
+    "-3m": ("trigonal", "32 3m -3m"),
+    "6/m": ("hexagonal", "6 -6 6/m"),
+    "6/mmm": ("hexagonal", "622 6mm -6m2 6/mmm"),
+    "m-3": ("cubic", "23 m-3"),
+    "m-3m": ("cubic", "432 -43m m-3m"),
+    ISOTROPIC: (ISOTROPIC, ISOTROPIC),
+}
+LAUE_CLASSES = {name: laue for laue, (_, names) in _CLASSES.items() for name in names.split()}
+SYSTEMS = {name: _CLASSES[laue][0] for name, laue in LAUE_CLASSES.items()}
+
+Vector = list[float]
+Frame = str | list[Vector]
 
 IDENTITY = np.eye(3)
 
@@ -48,13 +48,13 @@ def _without_dust(rotations: Array) -> Array:
 
 # How a tabulated point group may have to turn to stand in IEEE axes: 321 against 312, -42m
 # against -4m2, and mm2 with its polar axis along x or y.
-_ORIENTATIONS = (
-    IDENTITY,
-    turn_about_z(90),
-    turn_about_z(45),
-    IDENTITY[[1, 2, 0]],
-    IDENTITY[[2, 0, 1]],
-)
+_ORIENTATIONS = {
+    "0°": IDENTITY,
+    "90°": turn_about_z(90),
+    "45°": turn_about_z(45),
+    "z→y": IDENTITY[[1, 2, 0]],
+    "y→z": IDENTITY[[2, 0, 1]],
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,49 +70,81 @@ class Setting:
 class OrientedGroup:
     """All that the layer needs to know of a crystal."""
 
-    space_group: SpaceGroupType
+    point_group: str
+    space_group: SpaceGroupType | None
+    """None for a group that the record declares."""
     setting: Setting
     rotation: Array
     """(3, 3): its rows are the IEEE axes, in the structure's axes."""
+    sent: Array | None = None
+    """(3, 3): the lattice as it was sent."""
+
+    @property
+    def laue_class(self) -> str:
+        return LAUE_CLASSES[self.point_group]
+
+    @property
+    def crystal_system(self) -> str:
+        return SYSTEMS[self.point_group]
+
+    @property
+    def acting(self) -> Setting:
+        """The matrices that turn a tensor, as do those of ``from_frame``."""
+        return self.setting
 
     def generators(self) -> Array:
         """(k, 3, 3): exactly orthogonal generators of the point group, in the structure's axes."""
-        standard = self.setting.matrices[list(self.setting.group.generators) or [0]]
-        return _without_dust(self.rotation.T @ standard @ self.rotation)
+        return _without_dust(self.rotation.T @ _generators(self.setting) @ self.rotation)
 
-    def from_frame(self, frame: str | list[list[float]]) -> Array:
+    def frame_axes(self, frame: Frame) -> Array:
+        """(3, 3): the axes of a record's ``frame`` as rows, in the structure's axes."""
+        if not isinstance(frame, str):
+            return nearest_rotation(np.array(frame))
+        if frame == "lammps" and self.sent is not None:
+            a, b, _ = self.sent.tolist()
+            x, z = _unit(a), _unit(_cross(a, b))
+            return nearest_rotation(np.array([x, _cross(z, x), z]))
+        return self.rotation if frame == "ieee" else IDENTITY
+
+    def from_frame(self, frame: Frame) -> Array:
         """The rotation from a record's ``frame`` to the IEEE axes."""
-        if isinstance(frame, str):
+        if frame in ("structure", "ieee"):
             return IDENTITY if frame == "ieee" else self.rotation
-        return nearest_rotation(self.rotation @ np.array(frame).T)
+        axes = self.frame_axes(frame) if frame == "lammps" else np.array(frame)
+        return nearest_rotation(self.rotation @ axes.T)
 
     def describe(self, options: Options) -> dict[str, object]:
-        """The ``symmetry`` of a result."""
+        """The ``symmetry`` of a result, given the options of the search."""
         group = self.space_group
         return {
-            "point_group": group.point_group,
-            "order": len(group.rotations),
-            "laue_class": _laue_class(group.number),
-            "crystal_system": _system(group.number),
-            "space_group_number": group.number,
-            "space_group_symbol": group.symbol,
-            "symprec": options.symprec,
-            "finder": options.finder,
+            "point_group": self.point_group,
+            "order": None if self.point_group == ISOTROPIC else len(self.setting.matrices),
+            "laue_class": self.laue_class,
+            "crystal_system": self.crystal_system,
+            "space_group_number": group and group.number,
+            "space_group_symbol": group and group.symbol,
+            "symprec": options.tolerance,
+            "finder": options.finder if group else "declared",
         }
 
 
 def nearest_rotation(matrix: Array) -> Array:
     """Polish a nearly orthogonal matrix to round-off, by Newton's iteration."""
     for _ in range(4):
-        matrix = matrix + matrix @ (IDENTITY - matrix.mT @ matrix) / 2
+        last, matrix = matrix, matrix + matrix @ (IDENTITY - matrix.mT @ matrix) / 2
+        if matrix.tobytes() == last.tobytes():
+            break
     return matrix
 
 
-def orient(lattices: Sequence[Array], answers: Sequence[Found]) -> list[OrientedGroup]:
+def orient(
+    lattices: Sequence[Array], answers: Sequence[Found], sent: Sequence[Array] = ()
+) -> list[OrientedGroup]:
     """The symmetry of each cell, from its lattice (3, 3) and the finder's answer.
 
     A cell is symmetric only within tolerance, so R = A W A⁻¹ is not quite orthogonal. Straining
     it by M^½, with M the group mean of RᵀR, makes it exactly symmetric without turning it.
+    ``sent`` has the lattices as they were sent, where the search was given other vectors.
     """
     if not answers:
         return []
@@ -125,38 +157,35 @@ def orient(lattices: Sequence[Array], answers: Sequence[Found]) -> list[Oriented
     values, vectors = np.linalg.eigh(strain - IDENTITY)
     ideal = cells + cells @ (vectors * (np.sqrt(1 + values) - 1)[:, None]) @ vectors.mT
 
-    systems = [_system(group.number) for group in groups]
-    lengths = np.sqrt(metrics.diagonal(axis1=1, axis2=2)).round(8).tolist()
-    orders = [_axis_order(*pair) for pair in zip(systems, lengths, strict=True)]
-    near_x, near_y, along_z = ideal[np.arange(len(ideal)), np.array(orders).T]
-    z = _unit(along_z)
-    y = _unit(np.cross(z, near_x))
-    rotations = np.stack([np.cross(y, z), y, z], axis=1)
-    # Where y must point along its cell vector, half a turn about x or z brings it there.
-    for index in np.flatnonzero((y * near_y).sum(axis=1) < 0).tolist():
-        rotations[index] *= _HALF_TURNS.get(systems[index], 1)
+    squares = metrics.diagonal(0, 1, 2).tolist()
+    systems = [SYSTEMS[group.point_group] for group in groups]
+    orders = [_axis_order(*pair) for pair in zip(systems, squares, strict=True)]
+    triads = zip(systems, ideal.tolist(), orders, strict=True)
+    rotations = np.array(
+        [_triad(system, *(cell[k] for k in order)) for system, cell, order in triads]
+    )
     rotations = _without_dust(nearest_rotation(rotations))
 
     symmetries = []
-    for index, found in enumerate(answers):
-        key = (found.hall_number, orders[index])
+    for index, (found, group) in enumerate(zip(answers, groups, strict=True)):
+        key, rotation = (found.hall_number, orders[index]), rotations[index]
         if key not in _settings:
-            _settings[key] = _match_setting(groups[index], rotations[index] @ ideal[index].T)
-        symmetries.append(OrientedGroup(groups[index], _settings[key], rotations[index]))
+            basis = rotation @ ideal[index].T
+            present = basis @ group.rotations @ np.linalg.inv(basis)
+            _settings[key] = matching_setting(group.point_group, present)
+        lattice = (sent or lattices)[index]
+        symmetries.append(
+            OrientedGroup(group.point_group, group, _settings[key], rotation, lattice)
+        )
     return symmetries
 
 
-_HALF_TURNS = {
-    "monoclinic": np.array([[-1], [-1], [1]]),
-    "orthorhombic": np.array([[1], [-1], [-1]]),
-    "cubic": np.array([[1], [-1], [-1]]),
-}
 _settings: dict[tuple[int, tuple[int, int, int]], Setting] = {}
 
 
-def _axis_order(system: str, lengths: list[float]) -> tuple[int, int, int]:
+def _axis_order(system: str, squares: list[float]) -> tuple[int, int, int]:
     """Which conventional vectors give x, y and z: IEEE 176-1987, with pymatgen's tie-breaks."""
-    a, b, c = lengths
+    a, b, c = lengths = [round(math.sqrt(square) * 1e8) for square in squares]
     short, middle, long = sorted(range(3), key=lengths.__getitem__)
     if system == "triclinic":
         return short, middle, long
@@ -169,23 +198,41 @@ def _axis_order(system: str, lengths: list[float]) -> tuple[int, int, int]:
     return 0, 1, 2
 
 
-def _match_setting(group: SpaceGroupType, basis: Array) -> Setting:
-    """The tabulated group, turned to equal this one; ``basis`` has cell vectors as columns."""
-    present = basis @ group.rotations @ np.linalg.inv(basis)
-    for orientation in range(len(_ORIENTATIONS)):
-        setting = _setting(group.point_group, orientation)
+def _triad(system: str, near_x: Vector, near_y: Vector, along_z: Vector) -> list[Vector]:
+    """Plain numbers, since NumPy takes longer to start on one crystal than this to finish."""
+    z = _unit(along_z)
+    y = _unit(_cross(z, near_x))
+    x = _cross(y, z)
+    # Where y must point along its cell vector, half a turn about z or x brings it there.
+    if y[0] * near_y[0] + y[1] * near_y[1] + y[2] * near_y[2] < 0:
+        if system == "monoclinic":
+            return [[-value for value in x], [-value for value in y], z]
+        if system in ("orthorhombic", "cubic"):
+            return [x, [-value for value in y], [-value for value in z]]
+    return [x, y, z]
+
+
+def matching_setting(symbol: str, present: Array) -> Setting:
+    """The tabulated group, turned to equal the one whose matrices (order, 3, 3) are these."""
+    for orientation in _ORIENTATIONS:
+        setting = turned_setting(symbol, orientation)
         overlaps = setting.matrices.reshape(-1, 9) @ present.reshape(-1, 9).T
         if overlaps.max(axis=1).min() > 3 - 1e-6:
             return setting
-    raise AssertionError(f"{group.symbol} stands in no known orientation")
+    raise AssertionError(f"{symbol} stands in no known orientation")
 
 
 @cache
-def _setting(symbol: str, orientation: int) -> Setting:
+def turned_setting(symbol: str, orientation: str) -> Setting:
     group, turn = point_group(symbol), _ORIENTATIONS[orientation]
     matrices = turn @ group.matrices @ turn.T
     halves = np.rint(2 * matrices) / 2
     return Setting(group, np.where(np.abs(matrices - halves) < 1e-9, halves, matrices))
+
+
+@cache
+def _generators(setting: Setting) -> Array:
+    return setting.matrices[list(setting.group.generators) or [0]]
 
 
 @cache
@@ -196,16 +243,11 @@ def _metric_average(hall_number: int) -> Array:
     return mean
 
 
-@cache
-def _system(number: int) -> str:
-    return next(name for last, name in _SYSTEMS if number <= last)
+def _unit(vector: Vector) -> Vector:
+    x, y, z = vector
+    length = math.sqrt(x * x + y * y + z * z)
+    return [x / length, y / length, z / length]
 
 
-@cache
-def _laue_class(number: int) -> str:
-    return next(name for last, name in _LAUE_CLASSES if number <= last)
-
-
-def _unit(vectors: Array) -> Array:
-    unit: Array = vectors / np.sqrt((vectors * vectors).sum(axis=1, keepdims=True))
-    return unit
+def _cross(a: Vector, b: Vector) -> Vector:
+    return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]

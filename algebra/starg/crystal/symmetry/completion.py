@@ -22,7 +22,7 @@ def complete(tensor: Tensor, symmetry: OrientedGroup, options: Options) -> None:
     kelvin = tensor.convention.to_kelvin(tensor.matrix).ravel()
     given = ~np.isnan(kelvin)
     turn = representation(symmetry.from_frame(options.frame)[None], kind.shape)[0]
-    allowed = turn.T @ invariant_projector(symmetry.setting, kind) @ turn
+    allowed = turn.T @ invariant_projector(symmetry.acting, kind) @ turn
     # In axes oblique to the crystal's, a few numbers would fix a tensor that nobody meant.
     aligned = bool((np.abs(allowed) * (np.abs(allowed) < 0.1)).max() < 5e-3)
     if aligned:
@@ -35,7 +35,7 @@ def complete(tensor: Tensor, symmetry: OrientedGroup, options: Options) -> None:
     rows, columns = np.indices(kind.shape).reshape(2, -1)
     needed = kind.symmetric & ((rows == columns) | ((rows < columns) & (columns < 3)))
     if kind.shape == (3, 3):
-        needed = rows == columns
+        needed = (rows == columns) | (kind.planar & (rows == 0) & (columns == 1))
     missing = np.flatnonzero(needed & unknown & ~given)
     if missing.size or not (aligned or kind.symmetric):
         names = ", ".join(constant_name(kind, rows[at], columns[at]) for at in missing)

@@ -29,7 +29,7 @@ def reynolds(setting: Setting, shape: Shape) -> Array:
 
 
 def constant_name(kind: Kind, row: int, column: int) -> str:
-    return f"{kind.symbol}{row + 1}{column + 1}"
+    return f"{kind.symbol}{kind.indices[row]}{kind.indices[column]}"
 
 
 @cache

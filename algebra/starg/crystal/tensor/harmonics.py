@@ -8,14 +8,14 @@ from starg.crystal.tensor.kelvin import Array, Shape, embedding, energy, fractio
 
 
 @cache
-def _harmonic_bases(shape: Shape) -> dict[str, Array]:
+def harmonic_bases(shape: Shape) -> dict[str, Array]:
     """Orthonormal rows for each l: the eigenspaces of the Casimir operator, at l(l + 1)."""
     rows, columns = shape
     casimir = np.zeros((rows * columns, rows * columns))
     for axis in np.eye(3):
-        left, right = (_generator(np.cross(axis, np.eye(3)), side) for side in shape)
-        generator = np.kron(left, np.eye(columns)) + np.kron(np.eye(rows), right)
-        casimir -= generator @ generator
+        left, right = (generator(np.cross(axis, np.eye(3)), side) for side in shape)
+        both = np.kron(left, np.eye(columns)) + np.kron(np.eye(rows), right)
+        casimir -= both @ both
     values, vectors = np.linalg.eigh(casimir)
     degrees = np.rint(np.sqrt(values + 0.25) - 0.5).astype(int)
     # The odd l of a square matrix are its antisymmetric part, which is gone by now.
@@ -23,7 +23,7 @@ def _harmonic_bases(shape: Shape) -> dict[str, Array]:
     return {f"l{degree}": vectors[:, degrees == degree].T.copy() for degree in kept}
 
 
-def _generator(spin: Array, side: int) -> Array:
+def generator(spin: Array, side: int) -> Array:
     if side == 3:
         return spin
     on_pairs: Array = np.kron(spin, np.eye(3)) + np.kron(np.eye(3), spin)
@@ -34,6 +34,6 @@ def harmonic_fractions(kelvin: Array) -> list[dict[str, float]]:
     """For each Kelvin matrix of (n, r, c), the share of its energy in each l."""
     count, rows, columns = kelvin.shape
     flat, total = kelvin.reshape(count, -1, 1), energy(kelvin)
-    bases = _harmonic_bases((rows, columns))
-    shares = np.array([fraction(energy(basis @ flat), total) for basis in bases.values()])
+    bases = harmonic_bases((rows, columns))
+    shares = fraction(np.array([energy(basis @ flat) for basis in bases.values()]), total)
     return [dict(zip(bases, row, strict=True)) for row in shares.T.tolist()]

@@ -31,6 +31,8 @@ class Kind:
     """The range of the largest singular value of its Kelvin form over real solids."""
     indices: str = "123456"
     """The digits that number its rows and columns in a constant's name."""
+    planar: bool = False
+    """Whether each side is a symmetric pair in a sheet's plane: xx, yy and xy."""
 
     @property
     def symmetric(self) -> bool:
@@ -71,6 +73,18 @@ COMPLIANCE = Kind(
     plausible=(5e-4, 2.0),
 )
 
+SHEET = Kind(
+    "elastic_2d",
+    "C",
+    (3, 3),
+    {"N/m": 1.0, "J/m^2": 1.0, "eV/A^2": _EV_PER_CUBIC_ANGSTROM / 10},
+    ("N/m", 1.0),
+    floor=1e-3,
+    plausible=(1.0, 2e4),
+    indices="126",
+    planar=True,
+)
+
 # Two definitions may share a name; the record's units then choose between them.
 KINDS = (
     ELASTIC,
@@ -93,6 +107,7 @@ KINDS = (
         ("C/N", 1e-12),
         engineering=True,
     ),
+    SHEET,
 )
 
 KIND_NAMES = tuple(dict.fromkeys(kind.name for kind in KINDS))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from array_api_compat import array_namespace, device
 
-from starg.crystal.tensor.kelvin import Array, weights
+from starg.crystal.tensor.kelvin import IN_PLANE, Array, weights
 from starg.crystal.tensor.kinds import Kind
 
 _VOIGT_FROM_VASP = [0, 1, 2, 4, 5, 3]
@@ -49,7 +49,7 @@ class Convention:
 @cache
 def convention(kind: Kind, units: str, notation: str) -> Convention:
     """The one ``Convention`` object for these three, so that it can serve as a key."""
-    factors = weights(kind.shape)
+    factors = weights((6, 6))[IN_PLANE] if kind.planar else weights(kind.shape)
     if notation == "kelvin":
         factors = np.ones(kind.shape)
     elif kind.engineering:

@@ -4,26 +4,31 @@ import math
 
 import numpy as np
 
-from starg.crystal.tensor.kelvin import Array, Shape, embedding
+from starg.crystal.tensor.kelvin import Array, embedding
+from starg.crystal.tensor.kinds import Kind
 from starg.crystal.tensor.notations import Convention
+
+
+def _sides(kind: Kind) -> list[Array]:
+    """Orthonormal rows for each side of the matrix. A sheet lies in the xy plane."""
+    return [embedding(6)[[0, 1, 5]] if kind.planar else embedding(side) for side in kind.shape]
 
 
 def expand(written: Convention, matrix: Array) -> Array:
     """The (3, ..., 3) tensor that a matrix stands for, in the kind's base unit."""
-    rows, columns = (embedding(side) for side in written.kind.shape)
-    flat: Array = rows.T @ written.to_kelvin(matrix) @ columns
-    return flat.reshape((3,) * round(math.log(flat.size, 3)))
+    return from_operator(written.to_kelvin(matrix), written.kind)
 
 
-def as_operator(tensor: Array, shape: Shape) -> Array:
+def as_operator(tensor: Array, kind: Kind) -> Array:
     """The matrix of a tensor between orthonormal bases of its two sides."""
-    rows, columns = (embedding(side) for side in shape)
+    rows, columns = _sides(kind)
     return rows @ tensor.reshape(rows.shape[1], -1) @ columns.T
 
 
-def from_operator(operator: Array, like: Array) -> Array:
-    rows, columns = (embedding(side) for side in operator.shape)
-    return (rows.T @ operator @ columns).reshape(like.shape)
+def from_operator(operator: Array, kind: Kind) -> Array:
+    rows, columns = _sides(kind)
+    flat: Array = rows.T @ operator @ columns
+    return flat.reshape((3,) * round(math.log(flat.size, 3)))
 
 
 def turn(tensor: Array, rotations: Array) -> Array:

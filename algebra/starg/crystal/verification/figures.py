@@ -1,16 +1,14 @@
 """The checks of a result's tensor and figures. Each returns its fault, or nothing."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
-from starg.crystal.options import Options
+from starg.crystal.record import Record
 from starg.crystal.results import Result
-from starg.crystal.symmetry.axes import OrientedGroup, nearest_rotation
-from starg.crystal.symmetry.forms import independent_constants
-from starg.crystal.tensor.given import Tensor
+from starg.crystal.symmetry.axes import OrientedGroup
+from starg.crystal.symmetry.forms import constant_name, independent_constants
 from starg.crystal.tensor.kelvin import Array
 from starg.crystal.tensor.notations import standard_convention
 from starg.crystal.verification.cartesian import (
@@ -28,34 +26,30 @@ TOLERANCE = 1e-12  # of a tensor's norm
 
 
 class Recount:
-    """Recomputes a result from full Cartesian tensors, in the structure's axes."""
+    """Recomputes a result from full Cartesian tensors.
+
+    It works in the structure's axes, or for a sheet in its standard ones, where z is the normal.
+    """
 
     def __init__(
-        self,
-        tensor: Tensor,
-        options: Options,
-        symmetry: OrientedGroup,
-        group: Array,
-        result: Result,
+        self, record: Record, symmetry: OrientedGroup, group: Array, result: Result
     ) -> None:
+        tensor, options = record.tensor, record.options
         written = tensor.convention
         self.kind, self.options, self.symmetry = written.kind, options, symmetry
-        self.group, self.result = group, result
-        self.floor = self.kind.floor and (options.floor or self.kind.floor)
-        self.to_structure: Array = np.eye(3)
-        if options.frame == "ieee":
-            self.to_structure = symmetry.rotation.T
-        elif options.frame != "structure":
-            self.to_structure = nearest_rotation(np.array(options.frame)).T
+        self.result, self.floor = result, record.floor
+        self.axes: Array = symmetry.rotation if self.kind.planar else np.eye(3)
+        self.group = group = self.axes @ group @ self.axes.T
+        self.from_frame = self.axes @ symmetry.frame_axes(options.frame).T
 
-        sent = turn(expand(written, tensor.matrix), self.to_structure)
+        sent = turn(expand(written, tensor.matrix), self.from_frame)
         self.given = (sent + swap_sides(sent)) / 2 if self.kind.symmetric else sent
         self.asymmetry = square(sent - self.given) + tensor.pair_asymmetry
         self.projected = self.nearest = turn(self.given, group).mean(axis=0)
         if self.floor and options.repair:
-            raised = above_floor(as_operator(self.projected, self.kind.shape), self.floor)
-            self.nearest = from_operator(raised, self.projected)
-        self.output = turn(expand(written, result.tensor), self.to_structure)
+            raised = above_floor(as_operator(self.projected, self.kind), self.floor)
+            self.nearest = from_operator(raised, self.kind)
+        self.output = turn(expand(written, result.tensor), self.from_frame)
         self.total = square(self.given)
         self.blur = TOLERANCE * math.sqrt(square(sent) + square(self.nearest))
 
@@ -76,7 +70,7 @@ class Recount:
             return f"floor is {claimed.floor:g}, but the record's is {self.floor:g}"
         stages = {"input": self.given, "symmetrized": self.projected, "output": self.output}
         for stage, tensor in stages.items():
-            least = self._least_eigenvalue(tensor)
+            least = self.least_eigenvalue(tensor)
             if stage == "output" and self.options.repair and least < self.floor - self.blur:
                 return f"the tensor has an eigenvalue of {least:.6g}, under the floor"
             if abs(claimed[f"min_eigenvalue_{stage}"] - least) > self.blur:
@@ -122,7 +116,7 @@ class Recount:
             allowed.add("unchanged")
         if self.floor:
             limit, name = (self.floor, "repaired") if self.options.repair else (0, "unstable")
-            margin = self._least_eigenvalue(self.projected) - limit
+            margin = self.least_eigenvalue(self.projected) - limit
             if margin <= self.blur:
                 allowed = {name} | (allowed if margin >= -self.blur else set())
         if self.result.status not in allowed:
@@ -134,6 +128,7 @@ class Recount:
         claimed, setting = self.result.certificate.irreps or {}, self.symmetry.setting
         sent_standard = self.result.standard is None or self.options.frame == "ieee"
         rotation = self.symmetry.rotation if sent_standard else self.result["standard"].rotation
+        rotation = rotation @ self.axes.T
         images = turn(self.given, rotation.T @ setting.matrices @ rotation)
         overlaps = images.reshape(len(images), -1) @ self.given.ravel()
         expected: dict[str, float] = {}
@@ -162,77 +157,32 @@ class Recount:
         rotation = standard.rotation
         if rotation.shape != (3, 3) or standard.tensor.shape != self.kind.shape:
             return "its matrices have the wrong shape"
+        rotation = rotation @ self.axes.T
+        if self.kind.planar and not abs(rotation[2, 2]) > 1 - 1e-12:
+            return "its z is not the sheet's normal"
         overlaps = (rotation @ self.group @ rotation.T).reshape(-1, 9) @ matrices.reshape(-1, 9).T
         proper = np.abs(rotation @ rotation.T - np.eye(3)).max() < 1e-9 < np.linalg.det(rotation)
         if not (proper and np.abs(overlaps.max(axis=1) - 3).max() < 1e-9):
             return "its rotation does not lead to standard axes"
         # Equivalent standard axes exist; a tensor sent in them is its own standard form.
-        axes = self.symmetry.rotation if self.options.frame == "ieee" else rotation
+        axes = self.from_frame.T if self.options.frame == "ieee" else rotation
         claimed = expand(standard_convention(self.kind), standard.tensor)
         if not math.sqrt(square(turn(self.output, axes) - claimed)) <= self.blur:
             return "its tensor is not the result's tensor in those axes"
         entries = {
-            f"{self.kind.symbol}{row + 1}{column + 1}": value
+            constant_name(self.kind, row, column): value
             for (row, column), value in np.ndenumerate(standard.tensor)
         }
         for name, value in standard.constants.items():
             if entries.get(name) != value:
                 return f"{name!r:.20} is not that entry of its tensor"
-        names = independent_constants(self.symmetry.setting, self.kind).keys()
+        names = independent_constants(self.symmetry.acting, self.kind).keys()
         if standard.constants.keys() != names:
             return f"its constants should be {', '.join(names) or 'none'}"
         return ""
 
-    def moduli(self) -> str:
-        claimed = self.result["moduli"]
-        if bool(claimed.set_by_floor) != (self.result.status == "repaired"):
-            return "set_by_floor does not agree with the status"
-        for name, value, error in self._moduli():
-            stated: Any = claimed
-            for part in name.split("."):
-                stated = stated[part]
-            if stated is None or not abs(stated - value) <= error:
-                return f"{name} should be {value:.9g}"
-        return ""
-
-    def _moduli(self) -> Iterator[tuple[str, float, float]]:
-        """Each modulus that the tensor determines, with the error that round-off allows."""
-        operator = as_operator(self.output, self.kind.shape)
-        if self._least_eigenvalue(self.output) <= self.blur:
-            return
-        stiffness, compliance = self.output, from_operator(np.linalg.inv(operator), self.output)
-        if self.kind.engineering:
-            stiffness, compliance = compliance, stiffness
-        c_iijj, c_ijij, s_iijj, s_ijij = (
-            float(np.einsum(indices, tensor))
-            for tensor in (stiffness, compliance)
-            for indices in ("iijj", "ijij")
-        )
-        relative = 1e-9 + self.blur / self._least_eigenvalue(self.output)
-        bulk = (c_iijj / 9, 1 / s_iijj)
-        shear = ((3 * c_ijij - c_iijj) / 30, 15 / (6 * s_ijij - 2 * s_iijj))
-        for name, (voigt, reuss) in (("bulk", bulk), ("shear", shear)):
-            for average, value in (
-                ("voigt", voigt),
-                ("reuss", reuss),
-                ("hill", (voigt + reuss) / 2),
-            ):
-                yield f"{name}.{average}", value, relative * value
-        k, g = sum(bulk) / 2, sum(shear) / 2
-        yield "young", 1 / (1 / (3 * g) + 1 / (9 * k)), 3 * g * relative
-        yield "poisson", 0.5 - 3 * g / (6 * k + 2 * g), relative
-        anisotropy = 5 * shear[0] / shear[1] + bulk[0] / bulk[1]
-        yield "universal_anisotropy", anisotropy - 6, relative * anisotropy
-        l2, l4 = harmonic_energy(stiffness, 2), harmonic_energy(stiffness, 4)
-        if l2 + l4 > 1e-20 * square(stiffness):
-            yield (
-                "anisotropy_type",
-                l4 / (l2 + l4),
-                relative * (square(stiffness) / (l2 + l4)) ** 0.5,
-            )
-
-    def _least_eigenvalue(self, tensor: Array) -> float:
-        return float(np.linalg.eigvalsh(as_operator(tensor, self.kind.shape))[0])
+    def least_eigenvalue(self, tensor: Array) -> float:
+        return float(np.linalg.eigvalsh(as_operator(tensor, self.kind))[0])
 
     def _same_energy(self, claimed: float, value: float) -> bool:
         return claimed >= 0 and abs(math.sqrt(claimed) - math.sqrt(value)) <= self.blur

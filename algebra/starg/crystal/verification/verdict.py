@@ -4,24 +4,31 @@ The record is read as ``enforce`` reads it. The arithmetic is separate: full Car
 a plain mean over the group, and an SVD in place of the eigendecomposition.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
 
-from starg.crystal.options import Options, parse_options
-from starg.crystal.record import Bounds, read_record, record_options
-from starg.crystal.results import Conventions, Result
-from starg.crystal.symmetry.axes import orient
-from starg.crystal.symmetry.completion import complete
-from starg.crystal.tensor.given import Tensor
-from starg.crystal.tensor.kinds import KIND_NAMES, find_kind
+from starg.crystal.options import parse_options
+from starg.crystal.record import (
+    Bounds,
+    Record,
+    read_record,
+    record_options,
+    settle,
+    symmetries_of,
+)
+from starg.crystal.results import Conventions, Result, Slab
+from starg.crystal.results.properties import Sheet
+from starg.crystal.tensor.kelvin import Array
+from starg.crystal.tensor.kinds import ELASTIC, KIND_NAMES, SHEET, find_kind
+from starg.crystal.tensor.notations import standard_convention
 from starg.crystal.verification.figures import Recount
-from starg.crystal.verification.group import closure, generator_fault, key, reference_for
+from starg.crystal.verification.group import generator_fault, reference_for
+from starg.crystal.verification.moduli import moduli_fault, sheet_fault
 from starg.errors import InvalidOption, RecordError, SymmetryNotFound
-from starg.formats import Cell
 
 _MEANINGS = {
     "format": "the result is well formed, in the record's units, notation and frame",
@@ -36,17 +43,23 @@ _MEANINGS = {
     "harmonics": "each harmonic share is as stated",
     "standard": "the standard form is the same tensor in standard axes",
     "moduli": "the moduli are those of the tensor",
+    "sheet": "the sheet's plane is the structure's, and its moduli are those of the tensor",
+}
+_IF_DECLARED = {
+    "generators": "each generator belongs to the declared group",
+    "whole_group": "the group is the declared one; it was not held against any structure",
+    "invariant": "no element of the declared group changes the tensor",
 }
 
 
 def verify_result(record: object, result: object, context: Bounds) -> dict[str, Any]:
     """A verification in plain form. A bad record raises; a bad result fails a check."""
     context.watch(0)
-    _, _, options, tensor, crystal = read_record(record, parse_options({}), context.max_atoms)
+    read = read_record(record, parse_options({}), context.max_atoms)
     with np.errstate(all="ignore"):
-        faults = dict(_faults(crystal.cell, tensor, options, result))
+        faults = dict(_faults(read, result))
     context.watch(None)
-    return _verdict(faults)
+    return _verdict(faults, declared=bool(read.options.point_group))
 
 
 def verify_as_claimed(record: dict[str, Any], result: object, context: Bounds) -> dict[str, Any]:
@@ -70,9 +83,10 @@ def verify_as_claimed(record: dict[str, Any], result: object, context: Bounds) -
         return _verdict({"format": fault})
 
 
-def _verdict(faults: dict[str, str]) -> dict[str, Any]:
+def _verdict(faults: dict[str, str], *, declared: bool = False) -> dict[str, Any]:
+    meanings = _MEANINGS | _IF_DECLARED if declared else _MEANINGS
     checks = [
-        {"name": name, "passed": not fault, "detail": fault or _MEANINGS[name]}
+        {"name": name, "passed": not fault, "detail": fault or meanings[name]}
         for name, fault in faults.items()
     ]
     return {"valid": not any(faults.values()), "checks": checks}
@@ -83,11 +97,17 @@ def claimed_options(result: object) -> dict[str, Any]:
     opened = _open(result)
     if isinstance(opened, str):
         return {}
-    options = {name: opened.conventions[name] for name in Conventions.model_fields}
+    conventions = opened.conventions
+    options = {name: getattr(conventions, name) for name in Conventions.model_fields}
+    if slab := options.pop("slab"):
+        options |= {"units": slab.units, "notation": slab.notation}
+    if options["point_group"] is None:
+        del options["point_group"]
     stability = opened.certificate.stability
     options |= {"symprec": opened.symmetry.symprec, "floor": stability and stability.floor}
     try:
-        find_kind(parse_options(options).kind, options["units"])
+        kind = parse_options(options).kind
+        find_kind(ELASTIC.name if slab else kind, options["units"])
     except InvalidOption:
         return {}
     return options
@@ -102,41 +122,46 @@ def _open(data: object) -> Result | str:
         return f"{'.'.join(map(str, ('result', *first['loc'])))}: {first['msg']}"
 
 
-def _faults(
-    cell: Cell, tensor: Tensor, options: Options, data: object
-) -> Iterator[tuple[str, str]]:
+def _faults(record: Record, data: object) -> Iterator[tuple[str, str]]:
     result = _open(data)
     if isinstance(result, str):
         yield "format", result
         return
-    fault = _format_fault(tensor, options, result)
+    fault = _format_fault(record, result)
     yield "format", fault
     if fault:
         return
 
-    reference = reference_for(cell, options)
-    [symmetry] = orient([cell.lattice], [reference.found])
-    complete(tensor, symmetry, options)
-    generated, generators = reference.rotations, result.certificate.generators
-    if generators is not None:  # a brief result has none, and is held to the group found here
-        fault = generator_fault(reference, generators, options.symprec)
+    crystal, reference = record.crystal, None
+    if crystal and not record.options.point_group:
+        reference = reference_for(crystal.cell, crystal.options)
+        crystal.found = reference.found
+    [symmetry], options = symmetries_of([crystal], [record.options]), record.search_options
+    settle(record, symmetry)
+    group = reference.orthogonal(reference.rotations) if reference else symmetry.setting.matrices
+    size = len(group)
+    # A brief result has no generators, and is held to the group found here.
+    if (generators := result.certificate.generators) is not None:
+        fault = generator_fault(reference, generators, options.tolerance) if reference else ""
+        size = 0 if fault else _generated(generators, group)
+        if not size and not fault:
+            fault = f"the generators are not all in the group {symmetry.point_group}"
         yield "generators", fault
-        closed = None if fault else closure(reference.in_coordinates(np.array(generators)))
-        if closed is None:
+        if fault:
             return
-        generated = closed
     named = symmetry.describe(options)
-    wrong = [name for name in named if name != "finder" and result.symmetry[name] != named[name]]
-    if set(map(key, generated)) != set(map(key, reference.rotations)):
+    if reference and result.symmetry.finder != "declared":
+        del named["finder"]  # either may have been asked
+    if size != len(group):
         fault = (
-            f"the generators give {len(generated)} operations, but the crystal's group "
-            f"{named['point_group']} has {named['order']} at symprec {options.symprec:g}"
+            f"the generators give {size} operations, but the crystal's group "
+            f"{symmetry.point_group} has {len(group)} at symprec {options.tolerance:g}"
         )
-    elif wrong:
+    elif wrong := [name for name in named if result.symmetry[name] != named[name]]:
         fault = f"symmetry.{wrong[0]} should be {named[wrong[0]]}"
     yield "whole_group", fault
 
-    recount = Recount(tensor, options, symmetry, reference.orthogonal(reference.rotations), result)
+    recount = Recount(record, symmetry, group, result)
     yield "invariant", recount.invariant()
     yield "stable", recount.stable()
     yield "nearest", recount.is_nearest()
@@ -151,11 +176,28 @@ def _faults(
     if result.certificate.harmonics is not None:
         yield "harmonics", recount.harmonics()
     if result.moduli is not None:
-        yield "moduli", recount.moduli() if result.tensor.shape == (6, 6) else "this kind has none"
+        yield "moduli", moduli_fault(recount)
+    if isinstance(result.sheet, Sheet) or (record.tensor.convention.kind.planar and result.sheet):
+        yield "sheet", sheet_fault(recount, crystal.sheet if crystal else None)
 
 
-def _format_fault(tensor: Tensor, options: Options, result: Result) -> str:
-    written = tensor.convention
+def _generated(generators: Sequence[Array], group: Array) -> int:
+    """How many elements of the group the generators reach; 0 if one of them is outside it."""
+    if not 0 < len(generators) <= len(group) or any(g.shape != (3, 3) for g in generators):
+        return 0
+    misses = np.abs((np.array(generators)[:, None] @ group)[:, :, None] - group).max(axis=(3, 4))
+    if not misses.min(axis=2).max() < 1e-8:
+        return 0
+    products, reached = misses.argmin(axis=2), {0}
+    while (more := reached | set(products[:, list(reached)].ravel().tolist())) != reached:
+        reached = more
+    return len(reached)
+
+
+def _format_fault(record: Record, result: Result) -> str:
+    options, sent = record.options, record.tensor.convention
+    slab = options.kind == SHEET.name and sent.kind is not SHEET
+    written = standard_convention(SHEET) if slab else sent
     read_as = {
         "kind": options.kind,
         "units": written.units,
@@ -163,9 +205,11 @@ def _format_fault(tensor: Tensor, options: Options, result: Result) -> str:
         "frame": options.frame,
         "magnetic": options.magnetic,
         "repair": options.repair,
+        "point_group": options.point_group,
+        "slab": Slab.from_dict({"units": sent.units, "notation": sent.notation}) if slab else None,
     }
     for name, value in read_as.items():
-        if result.conventions[name] != value:
+        if getattr(result.conventions, name) != value:
             return f"the result's {name} is not the record's, {value!r}"
     if result.tensor.shape != written.kind.shape:
         return f"the tensor has shape {result.tensor.shape}, not {written.kind.shape}"

@@ -1,65 +1,21 @@
 """Typed results. The same classes give the HTTP schemas and serve the library and the client."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-import numpy as np
-from pydantic import (
-    BaseModel,
-    ConfigDict,
-    Field,
-    PlainSerializer,
-    PlainValidator,
-    WithJsonSchema,
-)
+from pydantic import Field
 
-from starg.crystal.tensor.kelvin import Array
+from starg.crystal.results.model import Matrix, Model, unless_carried
+from starg.crystal.results.properties import Averages as Averages  # named by released pickles
+from starg.crystal.results.properties import Moduli, Properties, Sheet
+from starg.crystal.tensor.export import to_pymatgen
 
 
-def _as_matrix(value: Any) -> Array:
-    try:
-        matrix = np.asarray(value)
-    except ValueError:
-        matrix = np.empty(0)
-    if matrix.ndim != 2 or matrix.dtype.kind not in "iuf":
-        raise ValueError("should be a matrix of numbers")
-    return matrix.astype(float)
+class Slab(Model):
+    """How the 6×6 of a slab calculation was written, before it became a sheet's 3×3."""
 
-
-Matrix = Annotated[
-    Array,
-    PlainValidator(_as_matrix),
-    PlainSerializer(np.ndarray.tolist),
-    WithJsonSchema({"type": "array", "items": {"type": "array", "items": {"type": "number"}}}),
-]
-
-
-class Model(BaseModel):
-    """Fields read as ``result.status`` or ``result["status"]``. Unknown ones are kept."""
-
-    model_config = ConfigDict(
-        extra="allow", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
-
-    @classmethod
-    def from_dict(cls, data: object) -> Self:
-        """Open what ``to_dict``, the service or ``starg batch`` wrote."""
-        return cls.model_validate(data)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain dicts, lists and numbers: what the service sends."""
-        return self.model_dump(exclude_unset=True)
-
-    def __getitem__(self, name: str) -> Any:
-        if name not in self:
-            raise KeyError(name)
-        return getattr(self, name)
-
-    def __contains__(self, name: object) -> bool:
-        return name in self.model_fields_set
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self.to_dict() == other.to_dict()
+    units: str
+    notation: Literal["voigt", "vasp", "kelvin"]
 
 
 class Conventions(Model):
@@ -68,10 +24,13 @@ class Conventions(Model):
     kind: str
     units: str
     notation: Literal["voigt", "vasp", "kelvin"]
-    frame: Literal["structure", "ieee"] | list[list[float]]
+    frame: Literal["structure", "ieee", "lammps"] | list[list[float]]
     cif_axes: Literal["pymatgen", "ase"] | None
     magnetic: bool
     repair: bool
+    point_group: str | None = None
+    """Present if the record declared its group."""
+    slab: Slab | None = None
 
 
 class Group(Model):
@@ -79,8 +38,9 @@ class Group(Model):
 
     point_group: str
     """Hermann–Mauguin symbol, such as m-3m."""
-    space_group_number: int
-    space_group_symbol: str
+    space_group_number: int | None
+    """Null if the record declared its point group."""
+    space_group_symbol: str | None
     symprec: float
     """In Å."""
 
@@ -88,10 +48,11 @@ class Group(Model):
 class Symmetry(Group):
     """The symmetry that was enforced."""
 
-    order: int
+    order: int | None
+    """Null for isotropic."""
     laue_class: str
     crystal_system: str
-    finder: Literal["spglib", "fast"]
+    finder: Literal["spglib", "fast", "declared"]
 
 
 class Stability(Model):
@@ -145,28 +106,6 @@ class Standard(Model):
     """The independent entries."""
 
 
-class Averages(Model):
-    """One modulus of the polycrystal, in GPa. Null where an unstable tensor has none."""
-
-    voigt: float | None
-    reuss: float | None
-    hill: float | None
-
-
-class Moduli(Model):
-    """Moduli of the corrected tensor, in GPa whatever the record's units."""
-
-    bulk: Averages
-    shear: Averages
-    young: float | None
-    poisson: float | None
-    universal_anisotropy: float | None
-    anisotropy_type: float | None
-    """c4 = l4 / (l2 + l4). Null for an isotropic tensor."""
-    set_by_floor: list[str]
-    """After a repair, the moduli that reflect the floor and not the material."""
-
-
 class Notice(Model):
     """A warning."""
 
@@ -174,6 +113,8 @@ class Notice(Model):
     message: str
     fix: dict[str, Any] | None = None
     """Options to add to the record, where starg can tell which."""
+    alternatives: list[dict[str, Any]] | None = None
+    """Other fixes that fit as well, and give another tensor."""
 
 
 class Result(Model):
@@ -191,7 +132,19 @@ class Result(Model):
     certificate: Certificate
     standard: Standard | None = None
     moduli: Moduli | None = None
+    sheet: Annotated[Sheet | None, *unless_carried("layer_modulus")] = None
+    properties: Annotated[Properties | None, *unless_carried("softest_mode")] = None
+    """With the option ``properties``; null for a kind that has none."""
     warnings: list[Notice]
+
+    def to_pymatgen(self) -> Any:
+        """The corrected tensor for pymatgen, in the axes of ``tensor`` and the kind's default unit.
+
+        A stiffness is an ``ElasticTensor`` in GPa. The other kinds give a ``ComplianceTensor``, a
+        ``PiezoTensor`` or a ``SquareTensor``, and a sheet a rank-4 ``Tensor`` in its xy plane.
+        """
+        written = self.conventions
+        return to_pymatgen(self.tensor, written.kind, written.units, written.notation)
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
         """What to read first. ``to_dict()`` has the rest."""
