@@ -42,7 +42,13 @@ class Kind:
     def base_unit(self) -> str:
         return next(iter(self.units))
 
+    @property
+    def usual_units(self) -> dict[str, float]:
+        """Those that a tensor of the wrong size is likely to be in."""
+        return {unit: size for unit, size in self.units.items() if unit not in _RARE_UNITS}
 
+
+_RARE_UNITS = ("Mbar", "TPa", "1/Mbar")
 _EV_PER_CUBIC_ANGSTROM = 160.2176634  # GPa
 _VACUUM_PERMITTIVITY = 8.8541878188e-12  # F/m
 
