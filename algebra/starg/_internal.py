@@ -26,7 +26,7 @@ from starg.crystal.tensor.kelvin import Array, embedding, energy, representation
 from starg.crystal.tensor.kinds import COMPLIANCE, ELASTIC, UNITS, Kind
 from starg.crystal.tensor.notations import Convention, standard_convention
 from starg.crystal.verification.verdict import claimed_options, verify_as_claimed, verify_result
-from starg.formats import TENSOR_FORMATS, Cell, decode, read_file, read_structure, records
+from starg.formats import TENSOR_FORMATS, Cell, cells, decode, read_file, read_structure, records
 from starg.formats.structures.registry import STRUCTURE_FORMATS
 from starg.formats.structures.species import read_species
 from starg.formats.tensors.freeform.named import is_name
