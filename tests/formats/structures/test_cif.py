@@ -139,7 +139,7 @@ def test_a_small_file_that_expands_past_the_limit_is_refused_early(monkeypatch):
     expanded, orbit = [], cif_expansion._orbit
     monkeypatch.setattr(cif_expansion, "_orbit", lambda *a: expanded.append(1) or orbit(*a))
     with pytest.raises(LimitExceeded, match="limit of 2000"):
-        read_structure(cif(group("F m -3 m"), atoms, (90, 90, 90, 90, 90, 90)))
+        read_structure(cif(group("F m -3 m"), atoms, (90, 90, 90, 90, 90, 90)), max_atoms=2000)
     assert len(expanded) <= 12  # of 500 rows, each worth up to 192 sites
 
 

@@ -100,5 +100,5 @@ def test_a_bad_poscar_is_refused_with_the_cause(text, cause):
 
 
 def test_a_count_over_the_limit_is_refused_before_any_site_is_read():
-    with pytest.raises(LimitExceeded, match="limit is 2000"):
+    with pytest.raises(LimitExceeded, match="limit is 20000"):
         read_structure(poscar().replace("2 1\n", "2 999999999\n"))

@@ -1,12 +1,15 @@
 """Structure objects and extended XYZ: the cell, and what sits on each site."""
 
+import gzip
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import ase.io
 import numpy as np
 import pytest
 from ase import Atoms
+from ase.build import bulk
 from ase.calculators.singlepoint import SinglePointCalculator
 from pymatgen.core import Lattice, Molecule, Species
 from pymatgen.io.cif import CifWriter
@@ -16,6 +19,7 @@ from formats.samples import CSCL, OBLIQUE, STIFFNESS, assert_cell, cif, group, p
 from formats.writers import CIF_WRITERS, WRITERS, ase_file, jarvis, optimade, to_ase, to_pymatgen
 from starg.errors import InvalidStructure, LimitExceeded, OverlappingSites
 from starg.formats import read_structure
+from starg.formats.structures.species import composition
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -185,3 +189,58 @@ def test_reading_imports_no_structure_library():
         "print(*sorted({'ase', 'gemmi', 'pymatgen'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"material_id": "mp-1", "nsites": 3, "structure": STRUCTURE.as_dict()},
+        {"data": [{"structure": STRUCTURE.as_dict()}], "meta": {}},
+        {"uuid": "1", "output": {"input": {"structure": CSCL}, "structure": STRUCTURE.to_json()}},
+        {"structure": CSCL, "final_structure": to_ase(STRUCTURE)},
+        {"jid": "JVASP-1", "structure": "oblique", "atoms": jarvis(STRUCTURE, True)},
+        SimpleNamespace(structure=STRUCTURE),
+    ],
+)
+def test_a_whole_document_gives_the_structure_that_it_holds(document):
+    assert_cell(read_structure(document))
+
+
+@pytest.mark.parametrize("source", ["", b"", " \n", {}, gzip.compress(b"", mtime=0)])
+def test_an_empty_structure_is_refused(source):
+    with pytest.raises(InvalidStructure, match="empty"):
+        read_structure(source)
+
+
+@pytest.mark.parametrize("name", ["Si.", "Si,", "Si1;", "Si_", 'Si"'])
+def test_a_species_with_stray_punctuation_is_refused(name):
+    with pytest.raises(InvalidStructure, match="not an element symbol"):
+        read_structure({**CSCL, "species": ["Si", name]})
+
+
+@pytest.mark.parametrize(
+    ("species", "content"),
+    [
+        (["Fe1", "Fe_up"], {"Fe": 2}),
+        (["Fe2+", "Fe3+"], {"Fe": 2}),
+        (["H1.25", "H.75"], {"H": 2}),
+        ([{"Fe1": 0.5, "Co": 0.25}, "Fe2"], {"Fe": 1.5, "Co": 0.25}),
+        ([1, 8], {"H": 1, "O": 1}),
+        ([1, 2], None),
+        (["Fe", "X"], None),
+    ],
+)
+def test_a_cell_knows_its_atoms_unless_its_species_are_only_types(species, content):
+    assert composition(read_structure({**CSCL, "species": species})) == content
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("form", ["vasp", "cif", "extxyz", "lammps-data", "abinit-in", "aims"])
+def test_an_unsorted_alloy_is_read_up_to_the_default_limit(form, tmp_path):
+    atoms = bulk("Cu", cubic=True).repeat((10, 20, 25))
+    atoms.symbols[np.random.default_rng(0).random(20_000) < 0.5] = "Au"
+    ase.io.write(tmp_path / "file", atoms, form, **({"masses": True} if "lammps" in form else {}))
+    text = (tmp_path / "file").read_text()
+    assert read_structure(text).species == tuple(atoms.symbols)
+    with pytest.raises(LimitExceeded):
+        read_structure(text, max_atoms=19_999)

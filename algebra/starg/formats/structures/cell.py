@@ -1,6 +1,7 @@
 """The structure that every reader returns, and the checks that it has passed."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from starg.errors import InvalidStructure, LimitExceeded
+from starg.formats.text import is_number, to_number
 from starg.formats.values import Array, as_array, describe_shape, quote, unwrap
 
+MAX_ATOMS = 20_000
+_FRACTION = re.compile(r"([+-]?[0-9]{1,9}(?:\.[0-9]{0,9})?)/([1-9][0-9]{0,8}(?:\.[0-9]{0,9})?)")
 # Past these, float64 no longer places an atom to within a symmetry tolerance.
 _LONGEST_VECTOR = 1e6
 _FARTHEST_CELL = 1e6
@@ -29,6 +33,7 @@ class Cell:
         disordered: whether a site is mixed or partly empty.
         periodic: false if the source says that some direction is not periodic.
         other_cif_lattice: for a CIF, the same cell in the other ``cif_axes`` convention.
+        contradiction: a sentence, if the source says that the crystal holds other atoms than these.
     """
 
     lattice: Array
@@ -38,6 +43,19 @@ class Cell:
     disordered: bool = False
     periodic: bool = True
     other_cif_lattice: Array | None = None
+    contradiction: str | None = None
+
+
+def is_value(word: str) -> bool:
+    """Whether a word is a number or a fraction."""
+    return is_number(word) or _FRACTION.fullmatch(word) is not None
+
+
+def to_value(word: str, where: str) -> float:
+    """The number that a word spells, as ``0.5``, ``5d-1`` or ``1/2``."""
+    if "/" in word and (fraction := _FRACTION.fullmatch(word)):
+        return float(fraction[1]) / float(fraction[2])
+    return to_number(word, where, InvalidStructure)
 
 
 def check_count(count: int, max_atoms: int) -> None:

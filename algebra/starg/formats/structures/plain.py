@@ -1,12 +1,13 @@
 """starg's own form: ``{lattice, species, frac_coords}``, with ``magmoms`` if there are any."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 from starg.errors import InvalidStructure
 from starg.formats.structures.cell import Cell, read_coords, read_lattice, read_magmoms, require
 from starg.formats.structures.species import read_species
-from starg.formats.values import quote, suggest
+from starg.formats.values import quote, suggest, unwrap
 
 FIELDS = ("lattice", "species", "frac_coords", "magmoms")
 
@@ -19,6 +20,8 @@ def read_plain(source: Mapping[Any, Any], max_atoms: int) -> Cell:
             raise InvalidStructure(f"the structure has an unknown field {quote(key)}{hint}")
     require(source, "plain", *FIELDS[:3])
     species, disordered = read_species(source["species"], "structure.species", max_atoms)
+    if _are_type_numbers(source["species"], species):
+        species = tuple(f"X{number}" for number in map(int, unwrap(source["species"])))
     return Cell(
         read_lattice(source["lattice"], "structure.lattice"),
         read_coords(source["frac_coords"], "structure.frac_coords", len(species)),
@@ -26,3 +29,11 @@ def read_plain(source: Mapping[Any, Any], max_atoms: int) -> Cell:
         read_magmoms(source.get("magmoms"), "structure.magmoms", len(species)),
         disordered,
     )
+
+
+def _are_type_numbers(source: object, species: tuple[str, ...]) -> bool:
+    """Numbers that run 1, 2, 3 with no gap count types; they are not H, He and Li."""
+    if "H" not in species or not all(isinstance(item, Real) for item in unwrap(source)):
+        return False
+    numbers = set(map(int, unwrap(source)))
+    return numbers == set(range(1, len(numbers) + 1))

@@ -7,17 +7,23 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from starg.errors import InvalidStructure
-from starg.formats.structures.cell import Cell, check_count, read_coords, read_lattice
+from starg.formats.structures.cell import (
+    Cell,
+    check_count,
+    is_value,
+    read_coords,
+    read_lattice,
+    to_value,
+)
 from starg.formats.structures.species import ELEMENTS, read_species
-from starg.formats.text import is_count, is_number, to_number
+from starg.formats.text import is_count, is_number
 from starg.formats.values import Array, as_array, quote
 
-_LONGEST_LINE = 2000
+_LONGEST_LINE = 500_000  # An unsorted alloy names a species for each atom.
 _MODES = ("direct", "cart", "selective")
 _COMMENT = re.compile(r"[!#]")
 _POTCAR_SUFFIX = re.compile(r"[_/]")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]++,[0-9]++(?:[eEdD][+-]?[0-9]++)?")
-_FRACTION = re.compile(r"([+-]?[0-9]{1,9})/([1-9][0-9]{0,8})")
 
 
 class _Lines:
@@ -54,7 +60,7 @@ class _Lines:
             raise InvalidStructure(
                 f"{self.where}: expected three numbers for {wanted}, found {quote(' '.join(words))}"
             )
-        return [_number(word, self.where) for word in words[:3]], words[3:]
+        return [to_value(word, self.where) for word in words[:3]], words[3:]
 
 
 def find_poscar(text: str) -> int | None:
@@ -64,7 +70,7 @@ def find_poscar(text: str) -> int | None:
     """
     lines = text.split("\n", 40)[:40]
     rows = [(i, words) for i, line in enumerate(lines, 1) if (words := _words(line))]
-    counts = [sum(1 for _ in takewhile(_is_value, words[:4])) for _, words in rows]
+    counts = [sum(1 for _ in takewhile(is_value, words[:4])) for _, words in rows]
     starts = [
         rows[k][0]
         for k in range(len(rows) - 3)
@@ -77,7 +83,7 @@ def read_poscar(text: str, max_atoms: int) -> Cell:
     """The cell of a POSCAR."""
     start, lines = (find_poscar(text) or 2) - 1, text.split("\n", 2 * max_atoms + 1000)
     reader = _Lines(lines, start)
-    scale = [_number(w, reader.where) for w in takewhile(_is_value, reader.take("the scale")[:3])]
+    scale = [to_value(w, reader.where) for w in takewhile(is_value, reader.take("the scale")[:3])]
     rows = [reader.vector("a lattice vector")[0] for _ in range(3)]
     lattice = as_array(rows, "the POSCAR lattice", InvalidStructure)
     factors = _scale_factors(as_array(scale, "the POSCAR scale", InvalidStructure), lattice)
@@ -95,9 +101,13 @@ def read_poscar(text: str, max_atoms: int) -> Cell:
     basis = lattice if cartesian else None
     coords = read_coords(coords * factors if cartesian else coords, "POSCAR sites", total, basis)
     names = names or _implied_names(lines[0] if start else "", counts, [site[1] for site in sites])
-    labels, _ = read_species(names, "POSCAR species")
-    species = tuple(label for label, n in zip(labels, counts, strict=True) for _ in range(n))
-    return Cell(lattice, coords, species)
+    return Cell(lattice, coords, label_groups(names, counts))
+
+
+def label_groups(names: list[str], counts: list[int]) -> tuple[str, ...]:
+    """A label for each atom, from the name of each group's element or potential."""
+    labels, _ = read_species(_without_potentials(names), "VASP's species")
+    return tuple(label for label, n in zip(labels, counts, strict=True) for _ in range(n))
 
 
 def _words(line: str) -> list[str]:
@@ -109,18 +119,8 @@ def _words(line: str) -> list[str]:
     return " ".join(words).replace(",", " ").split()
 
 
-def _is_value(word: str) -> bool:
-    return is_number(word) or _FRACTION.fullmatch(word) is not None
-
-
-def _number(word: str, where: str) -> float:
-    if fraction := _FRACTION.fullmatch(word):
-        return int(fraction[1]) / int(fraction[2])
-    return to_number(word, where, InvalidStructure)
-
-
 def _is_position(words: list[str]) -> bool:
-    return len(words) >= 3 and all(map(_is_value, words[:3]))
+    return len(words) >= 3 and all(map(is_value, words[:3]))
 
 
 def _check_end(reader: _Lines, total: int, had_gaps: bool) -> None:
@@ -166,7 +166,7 @@ def _species_and_counts(reader: _Lines) -> tuple[list[str], list[int]]:
     """Both lists may run over several lines; VASP 4 has no names."""
     names: list[str] = []
     words = reader.take("the atom counts")
-    while not is_number(words[0]) and len(names) < 10_000:
+    while not is_number(words[0]) and len(names) < 100_000:
         names += words
         words = reader.take("the atom counts")
     counts = [int(word) for word in takewhile(is_count, words)]
@@ -180,7 +180,7 @@ def _species_and_counts(reader: _Lines) -> tuple[list[str], list[int]]:
         raise InvalidStructure(
             f"the POSCAR names {len(names)} species but gives {len(counts)} atom counts"
         )
-    return _without_potentials(names), counts
+    return names, counts
 
 
 def _is_cartesian(reader: _Lines) -> bool:

@@ -6,12 +6,12 @@ also holds iron in another state, and then it is ``"Fe2+"``.
 
 import functools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from starg.errors import InvalidStructure
-from starg.formats.structures.cell import site_list
+from starg.formats.structures.cell import Cell, site_list
 from starg.formats.values import as_number, quote, unwrap
 
 _TABLE = """
@@ -25,9 +25,12 @@ ELEMENTS = frozenset(_BY_NUMBER.values())
 _COMMON: dict[str | int, str] = {symbol: symbol for symbol in ELEMENTS}
 _COMMON.update(_BY_NUMBER.items())
 
-_NAME = re.compile(r"([A-Za-z]{1,2})((?![A-Za-z])[!-~]{1,40})?")
+# A tag may end in a charge's sign, a prime or a bracket. "Si." and "Si," are slips.
+_NAME = re.compile(r"([A-Za-z]{1,2})((?![A-Za-z])[!-~]{0,39}[-+'*)\]0-9A-Za-z])?")
 _CHARGE = re.compile(r"(\d*\.?\d*)([+-])|([+-])(\d+\.?\d*)")
 _SHARE = re.compile(r"([A-Z][a-z]?)(0\.[0-9]+)")
+_LABEL_PART = re.compile(r"([A-Z][a-z]?)(.*?)(0\.[0-9]++|[1-9]\.?[0-9]*+e-[0-9]++|$)(?=[A-Z]|$)")
+_ATTACHED = re.compile(r"\+([A-Z][a-z]?)([0-9]*)")
 
 # Published occupancies are rounded, so a full site can add up to 0.999 or 1.01.
 _FULL = 0.9985
@@ -134,6 +137,28 @@ def label_sites(sites: Sequence[Site]) -> tuple[tuple[str, ...], bool]:
             disordered = True
             kinds[site] = "".join(f"{names[key]}{shares[key]:.4g}" for key in sorted(shares))
     return tuple(kinds[site] for site in sites), disordered
+
+
+def attach(name: str, atoms: Mapping[str, int]) -> str:
+    """The name of an atom that carries others with no site of their own: ``N+H3`` for NH₃."""
+    return name + "".join(f"+{atom}{n if n > 1 else ''}" for atom, n in sorted(atoms.items()) if n)
+
+
+def element_of(label: str) -> str | None:
+    """The element that a label starts with. D and T count as elements."""
+    match = _LABEL_PART.match(label)
+    return match[1] if match and (match[1] in ELEMENTS or match[1] in ("D", "T")) else None
+
+
+def composition(cell: Cell) -> dict[str, float] | None:
+    """How many atoms of each element the cell holds; None if some site names no element."""
+    content: dict[str, float] = defaultdict(float)
+    for label, sites in Counter(cell.species).items():
+        for symbol, tag, share in _LABEL_PART.findall(label):
+            amount = sites * float(share if share and cell.disordered else 1)
+            for atom, count in [(symbol, ""), *_ATTACHED.findall(tag)]:
+                content[atom] += amount * int(count or 1)
+    return dict(content) if all(map(element_of, content)) else None
 
 
 def _charge(state: float) -> str:

@@ -1,1 +1,1 @@
-"""CIF, in four parts: syntax, symmetry, expansion, and the reader that joins them."""
+"""CIF: its syntax, atoms, formula, symmetry and expansion, and the reader that joins them."""

@@ -1,7 +1,9 @@
 """From the sites that a CIF lists to every site of its cell."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from starg.formats.values import Array, quote
 _SAME_ATOM = 0.4
 _SAME_SITE = 0.05
 _WHOLE = 0.99
+_CROWD = 2000
 
 
 class Row(NamedTuple):
@@ -34,6 +37,7 @@ class Expansion(NamedTuple):
     sites: list[Site]
     moments: Array
     listed: int
+    orbit_sizes: set[int]
 
 
 @dataclass(slots=True)
@@ -43,31 +47,68 @@ class _Orbit:
     rows: dict[int, list[Row]] = field(default_factory=lambda: defaultdict(list))
 
 
+class Places:
+    """Points of a periodic cell, in bins, so that a search costs the same for any count."""
+
+    def __init__(self, lattice: Array, reach: float = _SAME_ATOM) -> None:
+        self.points: list[Array] = []
+        self._lattice = lattice
+        heights = 1 / np.linalg.norm(np.linalg.inv(lattice), axis=0)
+        self._counts = np.maximum(heights // (4 * reach), 1)
+        self._margins = np.minimum(reach / heights * self._counts, 0.5).tolist()
+        self._bins: dict[tuple[float, ...], list[int]] = defaultdict(list)
+
+    def add(self, points: Array) -> None:
+        """Add points, which take the next indices."""
+        keys = np.floor(points * self._counts) % self._counts
+        for index, key in enumerate(keys.tolist(), len(self.points)):
+            self._bins[tuple(key)].append(index)
+        self.points.extend(points)
+
+    def nearest(self, point: Array) -> tuple[int, float]:
+        """The nearest point's index and its distance in Å, which past ``reach`` may be infinite."""
+        axes = zip(point.tolist(), self._counts.tolist(), self._margins, strict=True)
+        ranges = [{(x * n - margin) // 1 % n, (x * n + margin) // 1 % n} for x, n, margin in axes]
+        near = sorted(index for key in product(*ranges) for index in self._bins.get(key, ()))
+        if not near:
+            return -1, math.inf
+        if len(near) > _CROWD:
+            raise OverlappingSites(f"over {_CROWD} of the listed atoms lie within a few Å of one")
+        distances = offsets(np.array([self.points[i] for i in near]), point, self._lattice)[1]
+        return near[distances.argmin()], float(distances.min())
+
+
 def expand(rows: list[Row], group: Operations, lattice: Array, max_atoms: int) -> Expansion:
     """Apply the group. Rows that share a site mix; a row that is another's image adds nothing."""
-    positions = np.empty((0, 3))
+    places = Places(lattice)
     owners: list[_Orbit] = []
     orbits: list[_Orbit] = []
     listed: dict[int, None] = {}
     for row in rows:
-        index = _existing_site(row, positions, owners, lattice)
+        index = _existing_site(row, places, owners)
         if index is None:
-            index = len(positions)
+            index = len(owners)
             images, operations = _orbit(row, group, lattice, max_atoms - index)
             if index + len(images) > max_atoms:
-                raise LimitExceeded(f"the CIF's cell has more sites than the limit of {max_atoms}")
+                raise LimitExceeded(
+                    f"the expanded cell has more sites than the limit of {max_atoms}"
+                )
             orbits.append(_Orbit(index, operations))
             owners += [orbits[-1]] * len(images)
-            positions = np.concatenate([positions, images])
+            places.add(images)
         owners[index].rows[index].append(row)
         listed[index] = None
 
+    positions = np.array(places.points)
     sites = [site for orbit in orbits for site in [_occupants(orbit)] * len(orbit.operations)]
     moments = np.zeros_like(positions)
     if any(row.moment.any() for row in rows):
         moments = np.concatenate([_moments(o, positions, group, lattice) for o in orbits])
     order = [*listed, *(i for i in range(len(sites)) if i not in listed)]
-    return Expansion(positions[order], [sites[i] for i in order], moments[order], len(listed))
+    sizes = {len(orbit.operations) for orbit in orbits}
+    return Expansion(
+        positions[order], [sites[i] for i in order], moments[order], len(listed), sizes
+    )
 
 
 def offsets(points: Array, origin: Array, lattice: Array) -> tuple[Array, Array]:
@@ -82,14 +123,13 @@ def _reach(row: Row) -> float:
     return _SAME_ATOM if row.part.occupancy > _WHOLE else _SAME_SITE
 
 
-def _existing_site(row: Row, positions: Array, owners: list[_Orbit], lattice: Array) -> int | None:
-    if not owners:
+def _existing_site(row: Row, places: Places, owners: list[_Orbit]) -> int | None:
+    index, distance = places.nearest(row.position)
+    if distance >= _SAME_ATOM:
         return None
-    distances = offsets(positions, row.position, lattice)[1]
-    index = int(distances.argmin())
     orbit = owners[index]
     is_image = index not in orbit.rows and orbit.rows[orbit.start][0].part == row.part
-    return index if distances[index] < (_reach(row) if is_image else _SAME_SITE) else None
+    return index if distance < (_reach(row) if is_image else _SAME_SITE) else None
 
 
 def _orbit(row: Row, group: Operations, lattice: Array, room: int) -> tuple[Array, list[int]]:
@@ -124,7 +164,7 @@ def _occupants(orbit: _Orbit) -> Site:
     if (total := sum(shares.values())) > OVERFULL:
         labels = [quote(row.label) for rows in orbit.rows.values() for row in rows]
         raise OverlappingSites(
-            f"the CIF's atoms {', '.join(labels[:4])} overlap: they share one site, "
+            f"the atoms {', '.join(labels[:4])} overlap: they share one site, "
             f"and their occupancies add up to {total:g}"
         )
     return tuple(Part(name, share, state) for (name, state), share in shares.items())

@@ -1,6 +1,7 @@
 """The symmetry operations that a CIF lists, or that its space group's name stands for."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,10 @@ _MAX_OPERATIONS = 4096
 _DENOMINATOR = 24  # gemmi holds an operation in 24ths.
 _METRIC_TOLERANCE = 0.01
 _TRIPLET = re.compile(r"(?:[-+xyz,./*]|[0-9]{1,3}+(?![0-9])|(?<=\.)[0-9]++){5,120}+")
-_SETTING = re.compile(r"(?i)(?:\s*:\s*([12HR])|\s+([SZHR])|(?<=[a-z3])([SZHR])|\s*\(.*\))$")
+_SETTING = re.compile(
+    r"(?i)(?:(?:\s*:\s*|\s+O(?=[12])|\s*\(?origin choice )([12HR])\)?"
+    r"|\s+([SZHR])|(?<=[a-z3])([SZHR])|\s*\(.*\))$"
+)
 _NAME_TAGS = ("_space_group_name_h-m_alt", "_symmetry_space_group_name_h-m")
 _NUMBER_TAGS = ("_space_group_it_number", "_symmetry_int_tables_number")
 
@@ -47,8 +51,13 @@ class Operations:
 def listed_operations(block: Block) -> Operations | None:
     """The operations that the block spells out."""
     triplets = block.column("_space_group_symop_operation_xyz", "_symmetry_equiv_pos_as_xyz")
+    return operations_of(triplets) if triplets else None
+
+
+def operations_of(triplets: Sequence[str]) -> Operations:
+    """The group whose operations are written as ``-x, y+1/2, z``."""
     _check_size(len(triplets))
-    return _group("its operations", [_matrix(text) for text in triplets]) if triplets else None
+    return _group("its operations", [_matrix(text) for text in triplets])
 
 
 def magnetic_operations(block: Block) -> Operations | None:
@@ -129,7 +138,7 @@ def _short(symbol: str) -> list[str]:
 
 def _check_size(count: int) -> None:
     if count > _MAX_OPERATIONS:
-        raise LimitExceeded(f"the CIF has {count} operations; the limit is {_MAX_OPERATIONS}")
+        raise LimitExceeded(f"{count} operations are listed; the limit is {_MAX_OPERATIONS}")
 
 
 def _matrix(text: str) -> NDArray[np.int64]:
@@ -141,7 +150,7 @@ def _matrix(text: str) -> NDArray[np.int64]:
             raise ValueError(text)
         return _from_gemmi(gemmi.Op(triplet))
     except (RuntimeError, ValueError):
-        raise InvalidStructure(f"the CIF's operation {quote(text)} cannot be read") from None
+        raise InvalidStructure(f"the symmetry operation {quote(text)} cannot be read") from None
 
 
 def _magnetic_matrix(text: str) -> NDArray[np.int64]:
@@ -177,7 +186,7 @@ def _group(name: str, matrices: list[NDArray[np.int64]]) -> Operations:
             steps.append([index[key] for key in _keys(group @ group[generator])])
         except KeyError:
             raise InvalidStructure(
-                "the CIF's symmetry operations are not a group: some are missing or mistyped"
+                "the symmetry operations are not a group: some are missing or mistyped"
             ) from None
         fresh = set(reached)
         while fresh := {step[i] for i in fresh for step in steps} - reached:
