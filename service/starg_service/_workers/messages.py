@@ -8,6 +8,9 @@ from typing import Any
 
 from starg.errors import RecordError, StargError
 
+GREETING = b"starg worker\n"
+"""Ends whatever a new process printed as it started, and precedes its first reply."""
+
 
 class WorkerFailure(StargError):
     """A worker process cannot be started."""
@@ -76,8 +79,11 @@ class Answers:
 
     lines: list[bytes] = field(default_factory=list)
     tally: Tally = field(default_factory=Tally)
+    lost: list[int] = field(default_factory=list)
+    """The indices of the records that hung or crashed a worker."""
 
     def add(self, other: "Answers") -> None:
+        self.lost += other.lost
         self.lines += other.lines
         self.tally.add(other.tally)
 
@@ -89,11 +95,16 @@ class Progress:
     STEP, POSITION, CANCELLED = range(3)
     NO_RECORD = -1
 
-    def __init__(self, descriptor: int) -> None:
+    def __init__(self, descriptor: int = -1) -> None:
+        """With no file's descriptor, it is shared with nobody."""
         self.slots = memoryview(mmap.mmap(descriptor, self.SIZE)).cast("q")
 
     def reset(self) -> None:
         self.slots[self.POSITION], self.slots[self.CANCELLED] = self.NO_RECORD, 0
+
+    def step(self, position: int | None) -> None:
+        self.slots[self.STEP] += 1
+        self.slots[self.POSITION] = self.NO_RECORD if position is None else position
 
     @property
     def position(self) -> int | None:

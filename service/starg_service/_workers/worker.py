@@ -1,48 +1,26 @@
 """Supervise one worker process: a deadline for each record, and a new process after a fault."""
 
 import logging
-import os
-import socket
-import struct
-import subprocess
-import sys
-import tempfile
 import threading
-import time
-from multiprocessing.connection import Connection
 from typing import Any, Self
 
 from starg.errors import RecordError, SymmetryNotFound, SymmetryTimeout
 from starg_service._settings import Settings
 from starg_service._workers.jobs import refusal
-from starg_service._workers.messages import Answers, Cancelled, Chunk, Progress, WorkerFailure
+from starg_service._workers.messages import Answers, Cancelled, Chunk, WorkerFailure
+from starg_service._workers.process import NEVER, Lost, Process
 
-_POLL = 0.05  # s
-_CANCEL_GRACE = 0.5  # s for a cancelled job to stop by itself, which saves a restart
-_PATIENCE = 120  # s for anything but a search: starting, parsing, writing
 _ATTEMPTS = 3  # at starting, since a process can be killed from outside meanwhile
-_MAIN = "from starg_service._workers.child import main; main()"
 _SHARED = {"backend", "device", "max_atoms", "max_record_bytes", "symmetry_timeout"}
-# The matrices are tiny, so threads only get in the way of the other workers.
-_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "RAYON")}
-_NEVER = threading.Event()
 _log = logging.getLogger("starg")
 
 
-class _Lost(Exception):
-    """The process died, or was killed for passing its deadline."""
-
-    def __init__(self, position: int | None, error: RecordError) -> None:
-        self.position, self.error = position, error
-
-
 class Worker:
-    """One subprocess. Calls block, and come from one thread at a time."""
+    """One subprocess at a time. Calls block, and come from one thread at a time."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._process: subprocess.Popen[bytes] | None = None
-        self._ready = False
+        self._process: Process | None = None
         self.restarts = 0
 
     def __enter__(self) -> Self:
@@ -54,47 +32,39 @@ class Worker:
 
     @property
     def ready(self) -> bool:
-        process = self._process
-        return self._ready and process is not None and process.poll() is None
+        return self._process is not None and self._process.alive
 
-    def start(self) -> None:
+    def start(self) -> Process:
         """Have a process ready. Raises ``BackendUnavailable`` or ``WorkerFailure``."""
-        if self.ready:
-            return
-        self.restarts += self._process is not None
+        if self._process is not None:
+            if self._process.alive:
+                return self._process
+            self.restarts += 1
+            self.close()
         for _ in range(_ATTEMPTS):
-            self.close()
             try:
-                self._spawn()
-                self._connection.send({name: getattr(self._settings, name) for name in _SHARED})
-                if not self._connection.poll(_PATIENCE):
-                    raise TimeoutError("it did not answer")
-                refused = self._connection.recv()
-                break
-            except (EOFError, OSError) as error:
-                cause = str(error) or "it exited"
-                refused = WorkerFailure(f"a worker process could not start: {cause}")
-        if refused is not None:
-            self.close()
-            raise refused
-        self._ready = True
+                self._process = Process.started(
+                    {name: getattr(self._settings, name) for name in _SHARED}
+                )
+                return self._process
+            except Lost as lost:
+                cause = "it did not answer" if lost.late else "it exited"
+            except OSError as error:
+                cause = str(error)
+        raise WorkerFailure(f"a worker process could not start: {cause}")
 
     def close(self) -> None:
-        """End the process. It holds nothing that needs saving."""
-        self._ready = False
         if self._process is not None:
-            self._process.kill()
-            self._process.wait()
-            self._connection.close()
+            self._process.close()
 
-    def call(self, job: str, *arguments: object, cancel: threading.Event = _NEVER) -> Any:
+    def call(self, job: str, *arguments: object, cancel: threading.Event = NEVER) -> Any:
         """Run a job on one record, and raise the ``RecordError`` that it ends in."""
         try:
             return self._run_twice(job, arguments, cancel)
-        except _Lost as lost:
-            raise lost.error from None
+        except Lost as lost:
+            raise self._cause(lost) from None
 
-    def enforce(self, chunk: Chunk, *, cancel: threading.Event = _NEVER) -> Answers:
+    def enforce(self, chunk: Chunk, *, cancel: threading.Event = NEVER) -> Answers:
         """An entry for each record. One that hangs or crashes the process costs only itself."""
         answers, pending = Answers(), [chunk]
         while pending:
@@ -104,19 +74,19 @@ class Worker:
             alone = len(part.records) == 1
             try:
                 answers.add((self._run_twice if alone else self._run)("chunk", (part,), cancel))
-            except _Lost as lost:
+            except Lost as lost:
                 if alone:
-                    answers.add(refusal(part, lost.error, self._settings.max_record_bytes))
+                    answers.add(self._refusal(part, lost))
                     continue
                 at = len(part.records) // 2 if lost.position is None else lost.position
                 before, suspect, after = (
                     Chunk(part.start + start, part.records[start:stop], part.defaults)
                     for start, stop in ((0, at), (at, at + 1), (at + 1, None))
                 )
-                if lost.position is not None and isinstance(lost.error, SymmetryTimeout):
+                if lost.position is not None and lost.late:
                     # It has had its time. A crash may have come from outside, so gets a retry.
                     answers.add(self.enforce(before, cancel=cancel))
-                    answers.add(refusal(suspect, lost.error, self._settings.max_record_bytes))
+                    answers.add(self._refusal(suspect, lost))
                     pending.append(after)
                 else:
                     pending += [after, suspect, before]
@@ -125,73 +95,34 @@ class Worker:
     def _run_twice(self, job: str, arguments: tuple[object, ...], cancel: threading.Event) -> Any:
         try:
             return self._run(job, arguments, cancel)
-        except _Lost as lost:
-            if isinstance(lost.error, SymmetryTimeout):
+        except Lost as lost:
+            if lost.late:
                 raise
         return self._run(job, arguments, cancel)
 
     def _run(self, job: str, arguments: tuple[object, ...], cancel: threading.Event) -> Any:
-        self.start()
+        process = self.start()
         if cancel.is_set():
             raise Cancelled
-        self._progress.reset()
         try:
-            self._connection.send((job, arguments))
-            self._wait(cancel)
-            reply = self._connection.recv()
-        except BaseException as error:
-            self.close()
-            if not isinstance(error, EOFError | OSError):
-                raise
-            raise _Lost(self._progress.position, self._cause(error)) from None
-        if isinstance(reply, BaseException):
-            raise reply
-        return reply
+            return process.call((job, arguments), self._settings.symmetry_timeout, cancel)
+        except Lost as lost:
+            _log.warning(
+                "a worker %s and is replaced", "passed its deadline" if lost.late else "died"
+            )
+            raise
 
-    def _wait(self, cancel: threading.Event) -> None:
-        slots = self._progress.slots
-        step, since = slots[Progress.STEP], time.monotonic()
-        while not self._connection.poll(_POLL):
-            if cancel.is_set():
-                slots[Progress.CANCELLED] = 1
-                if self._connection.poll(_CANCEL_GRACE):
-                    return
-                raise Cancelled
-            searching = self._progress.position is not None
-            allowed = self._settings.symmetry_timeout if searching else _PATIENCE
-            if slots[Progress.STEP] != step:
-                step, since = slots[Progress.STEP], time.monotonic()
-            elif time.monotonic() - since > allowed:
-                raise TimeoutError
+    def _refusal(self, alone: Chunk, lost: Lost) -> Answers:
+        answers = refusal(alone, self._cause(lost), self._settings.max_record_bytes)
+        answers.lost.append(alone.start)
+        return answers
 
-    def _cause(self, error: BaseException) -> RecordError:
-        if isinstance(error, TimeoutError):
-            _log.warning("a worker passed its deadline and is replaced")
+    def _cause(self, lost: Lost) -> RecordError:
+        if lost.late:
             return SymmetryTimeout(
                 f"the symmetry search passed its limit of {self._settings.symmetry_timeout:g} s; "
                 'try a smaller cell or "finder": "fast"'
             )
-        _log.warning("a worker died and is replaced")
         return SymmetryNotFound(
             "the symmetry search crashed on this structure; try another symprec or finder"
         )
-
-    def _spawn(self) -> None:
-        ours, theirs = socket.socketpair()
-        with ours, theirs, tempfile.TemporaryFile() as shared:
-            # A stopped process must not block its supervisor in a write.
-            ours.setblocking(True)
-            theirs.setblocking(True)
-            ours.setsockopt(socket.SOL_SOCKET, socket.SO_SNDTIMEO, struct.pack("ll", _PATIENCE, 0))
-            shared.truncate(Progress.SIZE)
-            self._progress = Progress(shared.fileno())
-            descriptors = (theirs.fileno(), shared.fileno())
-            self._connection = Connection(ours.detach())
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _MAIN, *map(str, descriptors)],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                pass_fds=descriptors,
-                env=_ONE_THREAD | dict(os.environ) | {"SPGLIB_WARNING": "OFF"},
-                start_new_session=True,
-            )
