@@ -178,7 +178,8 @@ def connection(url: str, api_key: str | None, timeout: float | None) -> dict[str
     if key := (os.environ.get("STARG_API_KEY", "") if api_key is None else api_key).strip():
         if not (key.isascii() and key.isprintable()):
             raise InvalidOption("the API key should be printable ASCII")
-        headers["Authorization"] = f"Bearer {key}"
+        # A user and password in the address are for a proxy, and take the Authorization header.
+        headers |= {"X-API-Key": key} if base.userinfo else {"Authorization": f"Bearer {key}"}
     limits = httpx.Timeout(timeout, connect=min(timeout or 10, 10))
     return {"base_url": base, "headers": headers, "timeout": limits}
 
