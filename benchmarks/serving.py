@@ -31,7 +31,8 @@ import psutil
 import starg
 
 Record = dict[str, Any]
-BATCH = 4 * 1181
+CRYSTALS = 1181
+BATCH = 4 * CRYSTALS
 CLIENTS = (1, 8)
 
 
@@ -143,22 +144,46 @@ def throughput(records: Iterator[Record], rounds: int) -> Iterator[bool]:
         yield judge(what, two / one, "≥ 1.7", two >= 1.7 * one)
 
 
+def request_seconds(connection: http.client.HTTPConnection, body: bytes) -> float:
+    start = time.perf_counter()
+    connection.request("POST", "/v1/enforce", body)
+    if b'"certificate"' not in connection.getresponse().read():
+        raise RuntimeError("a request failed")
+    return time.perf_counter() - start
+
+
+def call_seconds(record: Record) -> float:
+    start = time.perf_counter()
+    starg.enforce(**record)
+    return time.perf_counter() - start
+
+
+def overhead(records: Iterator[Record]) -> bool:
+    """Both get the same records, in turns of 50. The first pass is cold, and the second steady."""
+    print("\nA single request against the library's call, default options, all on one core")
+    with on_cores(1), serve(1) as server, server.connect() as connection:
+        for state in ("cold", "steady"):
+            called, served = [], []
+            for _ in range(CRYSTALS // 50):
+                turn = list(itertools.islice(records, 50))
+                called += [call_seconds(record) for record in turn]
+                served += [request_seconds(connection, orjson.dumps(record)) for record in turn]
+            library, service = 1e3 * np.median([called, served], axis=1)
+            print(f"  {state}: median {service:.2f} ms against {library:.2f} ms")
+    extra = float(service - library)
+    print(f"  {extra:.2f} ms more (target ≤ 2.5, {'met' if extra <= 2.5 else 'MISSED'})")
+    return extra <= 2.5
+
+
 def latency(records: Iterator[Record]) -> None:
     def client(server: Server, bodies: list[bytes]) -> list[float]:
-        seconds = []
         with server.connect() as connection:
-            for body in bodies:
-                start = time.perf_counter()
-                connection.request("POST", "/v1/enforce", body)
-                if b'"certificate"' not in connection.getresponse().read():
-                    raise RuntimeError("a request failed")
-                seconds.append(time.perf_counter() - start)
-        return seconds
+            return [request_seconds(connection, body) for body in bodies]
 
     print("\nSingle requests, default options, two workers on two cores")
     with on_cores(2), serve(2) as server, ThreadPoolExecutor(max(CLIENTS)) as threads:
         for beside_batch, clients in itertools.product((False, True), CLIENTS):
-            bodies = [orjson.dumps(record) for record in itertools.islice(records, 1181)]
+            bodies = [orjson.dumps(record) for record in itertools.islice(records, CRYSTALS)]
             with server.connect() as background:
                 if beside_batch:
                     body = as_lines(itertools.islice(records, 10 * BATCH))
@@ -205,13 +230,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the directory that holds dejong2015.json.gz")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--only", choices=("throughput", "latency", "memory"))
+    parser.add_argument("--only", choices=("throughput", "overhead", "latency", "memory"))
     arguments = parser.parse_args()
     if not (path := arguments.data / "dejong2015.json.gz").exists():
         parser.error(f"{arguments.data} has no {path.name}")
     records, met = fresh_records(json.loads(gzip.decompress(path.read_bytes()))), []
     if arguments.only in (None, "throughput"):
         met += list(throughput(records, arguments.rounds))
+    if arguments.only in (None, "overhead"):
+        met.append(overhead(records))
     if arguments.only in (None, "latency"):
         latency(records)
     if arguments.only in (None, "memory"):

@@ -2,12 +2,13 @@
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
 
 from starg import __version__
 from starg_service._http import page, routes
 from starg_service._http.observer import Observer
 from starg_service._http.openapi import describe
-from starg_service._http.problems import answer_errors_with_problems
+from starg_service._http.problems import unrouted
 from starg_service._http.state import Service
 
 
@@ -25,8 +26,8 @@ def create_app(service: Service) -> FastAPI:
     app.state.service = service
     app.include_router(routes.router)
     app.include_router(page.router)
-    app.add_middleware(Observer, metrics=service.metrics)
-    answer_errors_with_problems(app)
+    app.add_middleware(Observer, metrics=service.metrics, shortcuts=routes.SHORTCUTS)
+    app.add_exception_handler(HTTPException, unrouted)
     document = describe(app)
     app.openapi = lambda: document  # type: ignore[method-assign]
     return app

@@ -3,15 +3,13 @@
 from collections.abc import Mapping
 from http import HTTPStatus
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Request, Response
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect
 
 from starg._internal import records
 from starg.errors import StargError
 
 PROBLEM_JSON = "application/problem+json"
-CLIENT_CLOSED = 499  # for the log and the metrics; nobody is left to receive it
 _RETRY_AFTER = "1"  # s
 
 # Any other code is a bad record: 422.
@@ -60,18 +58,9 @@ def problem(
     )
 
 
-def answer_errors_with_problems(app: FastAPI) -> None:
-    @app.exception_handler(StargError)
-    async def refused(request: Request, error: StargError) -> Response:
-        return problem(request, error.code, str(error))
-
-    @app.exception_handler(HTTPException)
-    async def unrouted(request: Request, error: HTTPException) -> Response:
-        if error.status_code == 405:
-            detail = f"this route does not take {request.method}; see /docs"
-            return problem(request, "method_not_allowed", detail, error.headers)
-        return problem(request, "not_found", "there is no such route; see /docs")
-
-    @app.exception_handler(ClientDisconnect)
-    async def gone(request: Request, error: ClientDisconnect) -> Response:
-        return Response(status_code=CLIENT_CLOSED)
+async def unrouted(request: Request, error: Exception) -> Response:
+    """FastAPI's handler for the ``HTTPException`` of its router."""
+    if isinstance(error, HTTPException) and error.status_code == 405:
+        detail = f"this route does not take {request.method}; see /docs"
+        return problem(request, "method_not_allowed", detail, error.headers)
+    return problem(request, "not_found", "there is no such route; see /docs")

@@ -77,6 +77,9 @@ async def metrics(request: Request) -> Response:
     return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
+SHORTCUTS = {"/v1/enforce": enforce}
+
+
 async def answer_single(request: Request, job: str) -> Response:
     """Hand a request's body to a worker, and its answer back."""
     service = service_of(request)

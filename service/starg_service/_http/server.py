@@ -23,6 +23,9 @@ def serve(settings: Settings, host: str, port: int) -> None:
     service = Service(settings)
     config = uvicorn.Config(
         create_app(service),
+        # httptools is faster, but takes a head of any size, and loses the body of a request that
+        # offers an upgrade to HTTP/2, as Java's client does.
+        http="h11",
         log_config=None,
         access_log=False,
         lifespan="off",
