@@ -4,7 +4,7 @@ import asyncio
 import tempfile
 from collections.abc import AsyncIterator
 from contextlib import ExitStack
-from io import BufferedRandom
+from typing import Any
 
 from fastapi import Request
 
@@ -18,8 +18,8 @@ async def read_body(request: Request, limit: int, what: str) -> bytes:
     return b"".join([piece async for piece in _unpacked(request, limit, what)])
 
 
-async def spool_body(request: Request, limit: int, what: str, holds: ExitStack) -> BufferedRandom:
-    """Take in the whole body, since httpx and requests read nothing until they have sent it."""
+async def spool_body(request: Request, limit: int, what: str, holds: ExitStack) -> Any:
+    """The whole body in a file, since httpx and requests read nothing until they have sent it."""
     try:
         # The file has no name, so even a kill leaves nothing behind.
         spool = tempfile.TemporaryFile()  # noqa: SIM115

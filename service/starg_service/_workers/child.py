@@ -65,7 +65,7 @@ class _Clock:
     def restart(self, position: int | None) -> None:
         self._progress.step(position)
         # Should the supervisor be killed, the kernel still ends a search that never returns.
-        if hasattr(signal, "setitimer"):
+        if sys.platform != "win32":
             signal.setitimer(signal.ITIMER_REAL, 0 if position is None else self._alarm)
 
     def find_spec(self, name: str, path: object, target: object = None) -> None:
