@@ -3,6 +3,7 @@
 import asyncio
 import gzip
 
+import httpx
 import numpy as np
 import pytest
 
@@ -170,3 +171,16 @@ def test_the_example_in_the_docs(url, monkeypatch):
     names = {"structure": CELL, "tensor": C}
     exec(code.replace("http://127.0.0.1:8000", url), names)
     assert (names["group"], [entry.id for entry in names["entries"]]) == ("4/mmm", ["a", "b"])
+
+
+def test_a_user_and_password_in_the_address_go_beside_the_key(url):
+    sent = []
+
+    class Watching(httpx.HTTPTransport):
+        def handle_request(self, request):
+            sent.append(request.headers["authorization"])
+            return super().handle_request(request)
+
+    with Client(url.replace("//", "//me:secret@"), api_key="k", transport=Watching()) as client:
+        assert client.enforce(CELL, C) == starg.enforce(CELL, C)
+    assert sent == ["Basic bWU6c2VjcmV0"]
