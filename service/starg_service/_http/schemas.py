@@ -24,6 +24,7 @@ _RECORD: dict[str, Any] = {
         [0.5, 0, 0, 0, 0, 9],
     ],
 }
+_HANDBOOK: dict[str, Any] = {"point_group": "m-3m", "tensor": {"C11": 166, "C12": 64, "C44": 80}}
 _PROBLEM: dict[str, Any] = {
     "type": "about:blank",
     "title": "Unprocessable Content",
@@ -51,30 +52,37 @@ class PlainStructure(_Body):
     """A magnetic moment for each site, in μB: a number or a Cartesian vector."""
 
 
-class _Subject(_Body):
-    structure: PlainStructure | dict[str, Any] | str = Field(
-        description=f"It is {STRUCTURE_FORMATS}."
-    )
+_Structure = PlainStructure | dict[str, Any] | str
+
+
+class _Labelled(_Body):
     id: Any = None
     """Returned as given."""
     metadata: Any = None
     """Returned as given."""
 
 
-class Record(Options, _Subject):
+class Record(Options, _Labelled):
     """A crystal and its predicted tensor. An unknown field is refused."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [_RECORD]})
+    model_config = ConfigDict(json_schema_extra={"examples": [_RECORD, _HANDBOOK]})
 
+    structure: _Structure | None = Field(
+        default=None,
+        description=f"It is {STRUCTURE_FORMATS}. Leave it out if the tensor's file or document "
+        "holds its own, or with `point_group`.",
+    )
     tensor: list[list[float]] | list[Any] | dict[str, Any] | str = Field(
         description=f"By default a 6×6 Voigt matrix. It is {TENSOR_FORMATS}."
     )
 
 
-class SymmetryRequest(SymmetryOptions, _Subject):
+class SymmetryRequest(SymmetryOptions, _Labelled):
     """A structure, and how to search it."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"structure": _CSCL}]})
+
+    structure: _Structure = Field(description=f"It is {STRUCTURE_FORMATS}.")
 
 
 class VerifyRequest(_Body):

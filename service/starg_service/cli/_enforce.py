@@ -17,7 +17,11 @@ from starg_service.cli._table import print_correction
 @with_option_flags()
 def enforce(
     structure: Annotated[
-        Path, typer.Argument(help=f"A file with {STRUCTURE_FORMATS}; or a whole record as JSON.")
+        Path,
+        typer.Argument(
+            help=f"A file with {STRUCTURE_FORMATS}. Or the only file: a record as JSON, an output "
+            "or document that holds its own structure, or a tensor with --point-group."
+        ),
     ],
     tensor: Annotated[Path | None, typer.Argument(help=f"A file with {TENSOR_FORMATS}.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
@@ -28,8 +32,8 @@ def enforce(
     options: dict[str, Any],
 ) -> None:
     """Correct one tensor, and show it before and after."""
-    record = record_from([structure, tensor] if tensor else [structure]) | options
-    seen = view(record, local_context())
+    with record_from([structure, tensor] if tensor else [structure]) as record:
+        seen = view(record | options, local_context())
     if plot is not None:
         from starg_service.plots._correction import plot_view
 

@@ -1,24 +1,38 @@
 """Turn a command's file arguments into a record."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from starg._internal import Backend, Context, read_file
-from starg.errors import InvalidOption, RecordError
+from starg._internal import OPTION_NAMES, Backend, Context, read_file
+from starg.errors import InvalidOption, InvalidTensor, RecordError
 from starg_service._settings import read_settings
 
 
-def record_from(files: list[Path]) -> dict[str, Any]:
-    """From a structure file and a tensor file, or from one file of the JSON that is POSTed."""
+@contextmanager
+def record_from(files: list[Path]) -> Iterator[dict[str, Any]]:
+    """From a structure and a tensor, or from one file: a record as it is POSTed, or a tensor."""
     if len(files) == 2:
-        return {"structure": files[0], "tensor": files[1]}
-    record = read_json(files[0])
-    if not isinstance(record, dict) or "structure" not in record:
-        raise InvalidOption(
-            f"{str(files[0])!r} is not a record with the fields structure and tensor; "
-            "give a structure file and a tensor file"
-        )
-    return record
+        yield {"structure": files[0], "tensor": files[1]}
+    elif isinstance(contents := read_json(files[0]), dict) and _is_record(contents):
+        yield contents
+    else:
+        try:
+            yield {"tensor": contents}
+        except InvalidTensor as error:
+            raise InvalidTensor(
+                f"{str(files[0])!r} came alone, so it is read as a tensor: {error}. "
+                "If it is a structure, give a tensor file after it"
+            ) from None
+
+
+def _is_record(fields: dict[str, Any]) -> bool:
+    """A database's document has ``structure`` too, but another name for its tensor."""
+    others = fields.keys() - {"structure", "id", "metadata", *OPTION_NAMES}
+    misspelled = len(others) == 1 and get_close_matches("tensor", others, cutoff=0.8)
+    return "tensor" in fields or ("structure" in fields and bool(misspelled or not others))
 
 
 def read_json(path: Path) -> object:
