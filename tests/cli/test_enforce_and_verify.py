@@ -89,6 +89,8 @@ def test_plot_writes_a_picture(run, tmp_path):
         (["enforce", "nothing.cif", TENSOR], "nothing.cif"),
         (["enforce", TENSOR, POSCAR], "invalid_structure"),
         (["enforce", POSCAR], "tensor file"),
+        (["enforce", TENSOR], "point_group"),
+        (["enforce", TENSOR, "--point-group", "m3mm"], "point_group"),
         (["enforce", POSCAR, TENSOR, "--strict"], "unstable_input"),
         (["enforce", POSCAR, TENSOR, "--frame", "[[1"], "frame"),
         (["enforce", RECORD, "--plot", "/no/such/folder/figure.png"], "figure.png"),
@@ -133,3 +135,42 @@ def test_every_option_has_a_flag_with_its_choices(run, command):
     shown = run(command, "--help")[1]
     assert all(f"--{name.replace('_', '-')} " in shown for name in Options.model_fields)
     assert all(kind in shown for kind in Options.model_json_schema()["properties"]["kind"]["enum"])
+
+
+@pytest.mark.parametrize(
+    ("inputs", "flags", "options"),
+    [
+        ((POSCAR, TENSOR), "--symprec auto", {"symprec": "auto"}),
+        ((POSCAR, TENSOR), "--frame lammps --properties", {"frame": "lammps", "properties": True}),
+        ((TENSOR,), "--point-group D6h", {"point_group": "6/mmm"}),
+    ],
+)
+def test_flags_give_the_librarys_result_and_it_verifies(run, tmp_path, inputs, flags, options):
+    code, out, _ = run("enforce", *inputs, "--json", *flags.split())
+    structure = inputs[0] if len(inputs) == 2 else None
+    assert (code, json.loads(out)) == (0, starg.enforce(structure, TENSOR, **options).to_dict())
+    (saved := tmp_path / "result.json").write_text(out)
+    assert run("verify", *inputs, saved)[0] == 0
+    assert run("enforce", *inputs, *flags.split())[0] == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "C11 = 166, C12 = 64, C44 = 80",
+        '{"C11": 166, "C12": 64, "C44": 80}',
+        '{"tensor": {"C11": 166, "C12": 64, "C44": 80}}',
+    ],
+)
+def test_constants_need_no_structure_with_a_declared_group(run, tmp_path, text):
+    (path := tmp_path / "constants.txt").write_text(text)
+    result = json.loads(run("enforce", "--point-group", "m-3m", path, "--json")[1])
+    assert result["moduli"]["bulk"]["hill"] == pytest.approx(98)
+
+
+@pytest.mark.parametrize(("name", "cause"), [("tenser", "'tensor'?"), ("id", "tensor is missing")])
+def test_a_faulty_record_is_not_taken_for_a_document(run, tmp_path, name, cause):
+    (path := tmp_path / "record.json").write_text(
+        json.dumps({"structure": POSCAR.read_text(), name: TENSOR.read_text()})
+    )
+    assert cause in run("enforce", path)[2]
