@@ -100,7 +100,7 @@ def as_lines(records: Iterable[Record]) -> bytes:
 Runner = Callable[[list[Record]], Callable[[], int]]
 
 
-def in_library(finder: str, records: list[Record]) -> Callable[[], int]:
+def in_library(finder: Any, records: list[Record]) -> Callable[[], int]:
     columns = [[record[name] for record in records] for name in ("structure", "tensor")]
     return lambda: len(starg.enforce_many(columns[0], columns[1], detail="brief", finder=finder))
 

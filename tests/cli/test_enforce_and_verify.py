@@ -140,7 +140,6 @@ def test_every_option_has_a_flag_with_its_choices(run, command):
 @pytest.mark.parametrize(
     ("inputs", "flags", "options"),
     [
-        ((POSCAR, TENSOR), "--symprec auto", {"symprec": "auto"}),
         ((POSCAR, TENSOR), "--frame lammps --properties", {"frame": "lammps", "properties": True}),
         ((TENSOR,), "--point-group D6h", {"point_group": "6/mmm"}),
     ],

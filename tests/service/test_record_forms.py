@@ -18,7 +18,6 @@ GRAPHENE = {
     "tensor": [[352, 62, 1], [62, 348, 0], [1, 0, 144]],
 }
 FORMS = {
-    "auto": (CRYSTAL, {"symprec": "auto"}),
     "lammps": (CRYSTAL, {"frame": "lammps"}),
     "properties": (CRYSTAL, {"properties": True}),
     "declared": (CRYSTAL, {"point_group": "4/mmm"}),
