@@ -18,6 +18,7 @@ from starg.star._arrays import (
     namespace,
     to_complex,
 )
+from starg.star._gradients import eigen_term, hold_ties, singular_term
 from starg.star._labels import Rank, by_label, kept_values
 from starg.star._operands import check_batches, finite, flatten, restore
 from starg.star._ring import Ring
@@ -96,12 +97,15 @@ class StarG(Ring):
         An integer is a tubal rank: the number of singular tubes kept. A mapping gives the matrix
         rank of each irrep's block by label, and 0 to an irrep that it leaves out.
         """
-        blocks, results = self._blocks(a, "truncate"), []
-        for block, kept in zip(blocks, kept_values(self.group, blocks, rank), strict=True):
-            u, values, v = blockwise.svd(block)
-            values = values * constant(1.0 * kept, values)
-            width = max(1, int(kept.sum(axis=1).max()))
-            results.append(blockwise.compose(*(x[..., :width] for x in (u, values, v))))
+        (blocks, changes), results = hold_ties(self._blocks(a, "truncate")), []
+        masks = kept_values(self.group, blocks, rank)
+        for block, kept, change in zip(blocks, masks, changes, strict=True):
+            u, values, v = factors = blockwise.svd(block)
+            slopes = constant(1.0 * kept, values)
+            images, width = values * slopes, max(1, int(kept.sum(axis=1).max()))
+            results.append(blockwise.compose(*(x[..., :width] for x in (u, images, v))))
+            if change is not None:
+                results[-1] = results[-1] + singular_term(change, factors, images, slopes)
         return self._tensor(results, a)
 
     def truncation_error(self, a: Array, rank: Rank) -> Array:
@@ -165,8 +169,9 @@ class StarG(Ring):
         """
         if not callable(function):
             raise AlgebraError(f"funm needs a function of the eigenvalues, not {function!r}")
+        blocks, changes = hold_ties(self._symmetric_blocks(a, "funm"), hermitian=True)
         results = []
-        for values, vectors in blockwise.eigenpairs(self._symmetric_blocks(a, "funm")):
+        for (values, vectors), change in zip(blockwise.eigenpairs(blocks), changes, strict=True):
             images, xp = floating(function(values)), namespace(values)
             if images.shape != values.shape:
                 raise ShapeMismatch("the function must return one value for each eigenvalue")
@@ -175,6 +180,8 @@ class StarG(Ring):
             if is_complex(images) and not is_complex(tensor := floating(a)):
                 return self.funm(to_complex(tensor), function)
             results.append(blockwise.compose(vectors, xp.astype(images, vectors.dtype), vectors))
+            if change is not None:
+                results[-1] = results[-1] + eigen_term(change, values, vectors, function)
         return self._tensor(results, a)
 
     def expm(self, a: Array) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from starg.errors import AlgebraError, SingularTensor
 from starg.star import _quaternion
 from starg.star._arrays import Array, adjoint, constant, detached, epsilon, is_complex, namespace
+from starg.star._gradients import hold_ties, singular_term
 from starg.star._spectrum import Block
 
 
@@ -88,13 +89,17 @@ def inverse(blocks: list[Block], label: Callable[[int], str]) -> list[Array]:
 
 
 def least_squares(blocks: list[Block], targets: list[Block], rtol: float | None) -> list[Array]:
+    blocks, changes = hold_ties(blocks)
     xp, factors = namespace(blocks[0].matrices), [svd(block) for block in blocks]
     least = cutoff([values for _, values, _ in factors], blocks, rtol)
     solutions = []
-    for (u, values, v), target in zip(factors, targets, strict=True):
+    for (u, values, v), target, change in zip(factors, targets, changes, strict=True):
         kept = values > least
         scale = xp.astype(kept, values.dtype) / xp.where(kept, values, xp.ones_like(values))
         solutions.append((v * scale[..., None, :]) @ (adjoint(u) @ target.matrices))
+        if change is not None:
+            term = singular_term(change, (u, values, v), scale, -scale * scale)
+            solutions[-1] = solutions[-1] + adjoint(term) @ target.matrices
     return solutions
 
 

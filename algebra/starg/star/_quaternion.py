@@ -38,6 +38,7 @@ class _Reflection:
         # A zero column needs no reflection, but this one, along the axis, is as good as any.
         self._normal = _direction(xp.concat([x[..., :2, :] + phase, x[..., 2:, :]], axis=-2))
         self._phase, self._start = -phase, 2 * k
+        self.pivot = xp.max(xp.abs(column[..., 2 * k : 2 * k + 2, 0]), axis=-1, keepdims=True)
 
     def __call__(self, matrix: Array) -> Array:
         rest = self._reflect(matrix[..., self._start :, :])
@@ -97,7 +98,28 @@ def svd(matrix: Array, full: bool) -> tuple[Array, Array, Array]:
     if height < width:
         v, values, u = svd(adjoint(matrix), full)
         return u, values, v
-    left, right = [], []
+    left, right, real = _bidiagonal(matrix)
+    u, values, vt = xp.linalg.svd(real, full_matrices=full)
+    return _undo(left, u), _twice(values), _undo(right, vt.mT)
+
+
+def eigh(matrix: Array) -> tuple[Array, Array]:
+    """Eigenvalues and eigenvectors, by way of a real tridiagonal matrix."""
+    reflections, real = _tridiagonal(matrix)
+    values, vectors = namespace(matrix).linalg.eigh(real)
+    return _twice(values), _undo(reflections, vectors)
+
+
+def pivots(matrix: Array, *, hermitian: bool) -> list[Array]:
+    """The sizes (..., 1) that `eigh` or `svd` divides by. At a zero, its steps are not smooth."""
+    if hermitian:
+        return [reflection.pivot for reflection in _tridiagonal(matrix)[0]]
+    left, right, _ = _bidiagonal(adjoint(matrix) if matrix.shape[-2] < matrix.shape[-1] else matrix)
+    return [reflection.pivot for reflection in left + right]
+
+
+def _bidiagonal(matrix: Array) -> tuple[list[_Reflection], list[_Reflection], Array]:
+    left, right, width = [], [], matrix.shape[-1]
     for k in range(width // 2):
         left.append(_Reflection(matrix[..., 2 * k :], k))
         matrix = left[-1](matrix)
@@ -105,15 +127,12 @@ def svd(matrix: Array, full: bool) -> tuple[Array, Array, Array]:
             flipped = adjoint(matrix)
             right.append(_Reflection(flipped[..., 2 * k :], k + 1))
             matrix = adjoint(right[-1](flipped))
-    u, values, vt = xp.linalg.svd(xp.real(matrix[..., ::2, ::2]), full_matrices=full)
-    return _undo(left, u), _twice(values), _undo(right, vt.mT)
+    return left, right, namespace(matrix).real(matrix[..., ::2, ::2])
 
 
-def eigh(matrix: Array) -> tuple[Array, Array]:
-    """Eigenvalues and eigenvectors, by way of a real tridiagonal matrix."""
-    xp, reflections = namespace(matrix), []
+def _tridiagonal(matrix: Array) -> tuple[list[_Reflection], Array]:
+    reflections = []
     for k in range(matrix.shape[-1] // 2 - 1):
         reflections.append(_Reflection(matrix[..., 2 * k :], k + 1))
         matrix = reflections[-1](adjoint(reflections[-1](matrix)))
-    values, vectors = xp.linalg.eigh(xp.real(matrix[..., ::2, ::2]))
-    return _twice(values), _undo(reflections, vectors)
+    return reflections, namespace(matrix).real(matrix[..., ::2, ::2])
