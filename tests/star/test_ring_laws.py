@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from star.algebra_panel import COMPACT, FINITE, PANEL, algebra, close, convolve, dense, random
+from starg.errors import GroupTooLarge
 from starg.groups import CompactGroup, cyclic, direct_product, octahedral, space_group
 from starg.star import StarG, isotypic_projectors
 
@@ -27,6 +28,32 @@ def test_product_is_convolution_and_associative(name, field):
     close(alg.matmul(a, b), convolve(alg, a, b))
     close(alg.matmul(alg.matmul(a, b), c), convolve(alg, a, b, c))
     close(alg.matmul(a, alg.matmul(b, c)), convolve(alg, a, b, c))
+
+
+@pytest.mark.parametrize("name", ["Z8", "Q8", "2T", "shuffled", "Z3xQ8", "Cc", *COMPACT])
+def test_the_convolution_tensor_is_sparse_in_the_fourier_basis(name):
+    """Peter–Weyl: the core holds the products of matrix units, E(s, u) E(u, t) = E(s, t)."""
+    alg = algebra(name)
+    tensor, matrix, tube = alg.convolution_tensor(), alg.fourier_matrix(), random(alg, 1, 1)
+    close(np.tensordot(tube[0, 0], tensor, 1).T, dense(alg, tube))
+    close(tube[0, 0] @ matrix, np.concatenate([x.ravel() for x in alg.fourier(tube).values()]))
+    inverse = np.linalg.inv(matrix)
+    core = np.einsum("ia,jb,abc,ck->ijk", inverse, inverse, tensor, matrix, optimize=True)
+    expected, start = np.zeros(core.shape), 0
+    for irrep in alg.group.irreps.values():
+        s, u, t = np.indices((irrep.dim,) * 3)
+        expected[
+            start + s * irrep.dim + u, start + u * irrep.dim + t, start + s * irrep.dim + t
+        ] = 1
+        start += irrep.dim**2
+    close(core, expected)
+
+
+def test_the_fourier_matrix_of_a_cyclic_group_is_the_dft_and_a_large_one_is_refused():
+    close(algebra("Z8").fourier_matrix(), np.fft.fft(np.eye(8)))
+    for method in (StarG.fourier_matrix, StarG.convolution_tensor):
+        with pytest.raises(GroupTooLarge, match="limit"):
+            method(StarG(cyclic(10**6)))
 
 
 @every_group

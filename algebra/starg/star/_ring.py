@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from starg.errors import AlgebraError, ShapeMismatch
 from starg.groups import CompactGroup, FiniteGroup, Group
-from starg.groups._checks import whole_number
+from starg.groups._checks import MAX_TABLE_ORDER, check_order, whole_number
 from starg.star._arrays import (
     Array,
     Constant,
@@ -31,6 +31,8 @@ from starg.star._operands import check_batches, flatten, restore, stack_blocks
 from starg.star._spectrum import Spectrum
 
 Side = Literal["left", "right"]
+
+_MAX_TENSOR_SIZE = 256  # a convolution tensor of 128 MiB
 
 
 class Ring:
@@ -67,6 +69,27 @@ class Ring:
         if real and xp.any(frobenius(xp.imag(tensor)) > epsilon(tensor) ** 0.5 * frobenius(tensor)):
             raise AlgebraError("these are the blocks of a complex tensor; pass real=False")
         return xp.real(tensor) if real else tensor
+
+    def fourier_matrix(self) -> Array:
+        """F (size, size) in NumPy: row g lists ρ(g) row by row, for one irrep after another.
+
+        ``tube @ F`` holds the tube's `fourier` blocks. For a cyclic group it is the DFT matrix.
+        """
+        size = self.group.size
+        check_order(f"the Fourier matrix of {self.group}", size, MAX_TABLE_ORDER)
+        blocks = self.fourier(np.eye(size)[:, None, None])
+        return np.hstack([block.reshape(size, -1) for block in blocks.values()])
+
+    def convolution_tensor(self) -> Array:
+        """T (size, size, size) in NumPy, with (x ⋆ y)[c] = Σ x[a] y[b] T[a, b, c] for tubes.
+
+        For a finite group, T[a, b, c] is 1 if ab = c, and 0 otherwise.
+        """
+        check_order(f"the convolution tensor of {self.group}", self.group.size, _MAX_TENSOR_SIZE)
+        units = np.eye(self.group.size)
+        if isinstance(self.group, FiniteGroup):
+            return units[self.group.table]
+        return self.matmul(units[:, None], units[None])
 
     def matmul(self, a: Array, b: Array) -> Array:
         """(A ⋆ B)[i, j, c] = Σ_k Σ_g A[i, k, g] B[k, j, g⁻¹c].
