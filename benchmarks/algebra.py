@@ -109,10 +109,8 @@ def main() -> int:
     print(f"{platform.machine()}, Python {platform.python_version()}, NumPy {np.__version__}")
     print(f"{'':<40}{'⋆G ms':>10}{'rival ms':>10}{'speed-up':>10}   target")
     met = [octahedral_product(256), octahedral_svd(64)]
-    met += [
-        cyclic_product(*case) for case in ((256, 24), (64, 64), (32, 1024), (8, 4096), (16, 16))
-    ]
-    cyclic_product(4, 8)  # shows the fixed cost of checking operands; not part of the exit status
+    cases = (256, 24), (64, 64), (32, 1024), (8, 4096), (16, 16), (4, 8)
+    met += [cyclic_product(*case) for case in cases]
     space_group_scaling("Fd-3m")
     return 0 if all(met) else 1
 

@@ -7,6 +7,7 @@ pair. Complex tubes are built from two real transforms, in `starg.star._spectrum
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -72,18 +73,22 @@ class CyclicTransform(Transform):
     def multiply(self, a: Array, b: Array) -> Array:
         """The t-product of real tensors. A product need not keep the real frequencies apart."""
         xp = namespace(a)
-        left, right = (xp.fft.rfft(x, axis=-1) for x in (a, b))
-        product = _frequency_first(left) @ _frequency_first(right)
-        *batch, frequency, row, column = range(product.ndim)
-        product = xp.permute_dims(product, (*batch, row, column, frequency))
-        return xp.fft.irfft(product, n=self.volume, axis=-1)
+        product = _frequency_first(xp, a) @ _frequency_first(xp, b)
+        return xp.fft.irfft(xp.permute_dims(product, _cycle(product.ndim, 1)), n=self.volume)
 
 
-def _frequency_first(x: Array) -> Array:
-    """(..., l, m, n) → (..., n, l, m), copied so that each matrix is contiguous."""
-    xp, (*batch, row, column, frequency) = namespace(x), range(x.ndim)
-    x = xp.permute_dims(x, (*batch, frequency, row, column))
+def _frequency_first(xp: Any, x: Array) -> Array:
+    """The FFT of (..., l, m, n) as (..., frequencies, l, m), with each matrix contiguous."""
+    x = xp.permute_dims(xp.fft.rfft(x), _cycle(x.ndim, 2))
+    if xp is np:  # one call for two, which a small product notices
+        return np.ascontiguousarray(x)
     return xp.reshape(xp.reshape(x, (-1,)), x.shape)
+
+
+@cache
+def _cycle(ndim: int, steps: int) -> tuple[int, ...]:
+    """All the axes, with the first ``steps`` of the last three moved to the end."""
+    return (*range(ndim - 3), *(ndim - 3 + (i + steps) % 3 for i in range(3)))
 
 
 class DenseTransform(Transform):
