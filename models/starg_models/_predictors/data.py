@@ -127,7 +127,9 @@ def download(name: str) -> list[dict[str, Any]]:
     try:
         with contextlib.redirect_stdout(sys.stderr):
             frame = datasets.load_dataset(name, data_home=home)
-    except (OSError, EOFError, ValueError, UserWarning) as error:  # the last is a wrong checksum
+        if frame is None or "structure" not in frame:
+            raise ValueError("it holds no table of structures")
+    except Exception as error:  # a damaged file raises whatever gzip, monty or pandas does
         if cached:
             fault = f"could not open its copy of {name!r} ({error}); delete {copy}, or"
         else:

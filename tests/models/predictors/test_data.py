@@ -68,6 +68,7 @@ def test_a_file_saved_another_way_reads_the_same(
     [
         ({"units": "kbar"}, "needs units 'GPa', not 'kbar'"),
         ({"frame": "ieee"}, "needs frame 'structure'"),
+        ({"frame": "lammps"}, "needs frame 'structure', not 'lammps'"),
         ({"tensor": None, "elastic_tensor": np.eye(6).tolist()}, "as it is in IEEE axes"),
         ({"tensor": [1, 2, 3]}, "its shape is"),
         ({"structure": None}, "no 'structure'"),
@@ -123,9 +124,21 @@ def test_a_wrong_download_is_not_left_in_the_cache(no_network, monkeypatch, tmp_
     assert not list((tmp_path / "cache").iterdir())
 
 
-def test_a_damaged_copy_is_named_and_kept(no_network, tmp_path):
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda whole: b"<html>",
+        lambda whole: whole[:100],
+        lambda whole: whole[:10] + b"\xff" * 20 + whole[30:],
+        lambda whole: gzip.compress(b"{}"),
+        lambda whole: gzip.compress(b"[]"),
+        lambda whole: gzip.compress(gzip.decompress(whole).replace(b"lattice", b"lettuce")),
+    ],
+)
+def test_a_damaged_copy_is_named_and_kept(no_network, matminer_file, tmp_path, damage):
     (path := tmp_path / "cache" / "elastic_tensor_2015.json.gz").parent.mkdir()
-    path.write_text("<html>")
+    path.write_bytes(damage(matminer_file))
     with pytest.raises(DataUnavailable, match=f"delete {path}"):
         load_elastic_data()
     assert path.exists()
+    assert not no_network
