@@ -100,7 +100,7 @@ def predict(
         predictor = starg_models.load_model(model)
         from starg_models._predictors.predict import predict_record, read_inputs
 
-        written = failed = cautioned = 0
+        written = failed = cautioned = declared = 0
         with replacing(out) if out else contextlib.nullcontext(sys.stdout.buffer) as file:
             for place, given in read_inputs(structures):
                 try:
@@ -115,11 +115,17 @@ def predict(
                 file.write(line)
                 written += 1
                 cautioned += bool(record["metadata"]["predictor"]["cautions"])
+                declared += given.get("point_group") is not None
             if not written:
                 raise DataError("no structure could be predicted")
     _say(f"{written} predicted, {failed} failed")
     if cautioned:
         _say(f"{cautioned} unlike the training set: see metadata.predictor.cautions")
+    if declared:
+        _say(
+            f"point_group was left out of {declared}: it needs the group's standard axes, and "
+            "a prediction is in its structure's. The layer will find the group itself"
+        )
     raise typer.Exit(1 if failed else 0)
 
 
@@ -144,7 +150,7 @@ def reproduce(
 ) -> None:
     """Run the paper's studies: each gives tables beside the paper's figures, JSON and a plot.
 
-    A study that lacks its data or torch is skipped, and the exit status is then 1.
+    A study that lacks its data or an extra is skipped, and the exit status is then 1.
     """
     with _reporting_errors():
         if unknown := [name for name in studies or () if name not in STUDIES]:

@@ -109,11 +109,20 @@ def test_each_option_is_passed_on_or_known_to_describe_the_input(model, structur
     assert {*kept, *dropped} >= OPTION_NAMES
     record = {"structure": structures[0], **kept, **dropped}
     given = write_lines(tmp_path / "in.ndjson", [record, record | {"properties": {"gap": 1}}])
-    first, second = read_lines(run("predict", model, given).stdout)
+    done = run("predict", model, given)
+    assert "point_group was left out of 2" in done.stderr
+    first, second = read_lines(done.stdout)
     assert {name for name in OPTION_NAMES if first.get(name, 0) == record[name]} == (
         OPTION_NAMES & kept.keys()
     )
     assert "properties" not in second
+
+
+def test_a_sheet_is_refused(model, structures, tmp_path):
+    sheet = {"structure": structures[1], "kind": "elastic_2d"}
+    done = run("predict", model, write_lines(tmp_path / "in.ndjson", [sheet, structures[0]]))
+    assert (done.exit_code, len(read_lines(done.stdout))) == (1, 1)
+    assert "only bulk crystals" in done.stderr
 
 
 def test_a_cif_gives_the_same_constants_in_either_axes(model, structures, tmp_path):

@@ -1,7 +1,7 @@
 """The physicality layer behind any regressor."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
@@ -22,11 +22,17 @@ class PhysicalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # t
     and not structures, pass ``structures`` to `predict`. To keep one that is already fitted, wrap
     it in ``sklearn.frozen.FrozenEstimator``.
 
-    ``symprec`` (Å), ``floor`` (GPa) and ``repair`` are those of `starg.PhysicalityLayer`.
+    ``symprec`` (Å, or ``"auto"``), ``floor`` (GPa) and ``repair`` are those of
+    `starg.PhysicalityLayer`. For another ``frame`` or a ``point_group``, use that layer itself.
     """
 
     def __init__(
-        self, regressor: Any, *, symprec: float = 0.01, floor: float = 0.001, repair: bool = True
+        self,
+        regressor: Any,
+        *,
+        symprec: float | Literal["auto"] = 0.01,
+        floor: float = 0.001,
+        repair: bool = True,
     ) -> None:
         self.regressor = regressor
         self.symprec = symprec

@@ -33,6 +33,8 @@ def read_inputs(paths: Iterable[Path]) -> Iterator[tuple[str, dict[str, Any] | S
 
 def predict_record(model: ElasticPredictor, given: dict[str, Any], cif_axes: str) -> dict[str, Any]:
     """The record to send on. Its structure always states the axes that the tensor is in."""
+    if given.get("kind") == "elastic_2d":
+        raise DataError("its kind is elastic_2d, and the predictors know only bulk crystals")
     cell = read_record_structure(given, cif_axes)
     crystal = standardize(cell)
     metadata = given.get("metadata")
