@@ -26,6 +26,7 @@ CUBIC = group("F m -3 m")
         "_chemical_formula_sum 'Cl Na'\n_chemical_formula_sum 'Na Cl'\n_cell_formula_units_Z four",
         "_publ_section_title\n;A field with no end",
         "_publ_section_title\n;\n_cell_length_a 9\ndata_other\nloop_\n;",
+        "_output\n;\n ions per type = 1\n direct lattice vectors\n Program PWSCF v.7\n;",
         "_title 'it is _cell_length_a [001] # here' _method data_converter",
         "_title '''two\n_cell_length_a 9\n'''\n_matrix [[1 0]\n [0 1]]\n_table {'a':1 'b':[2]}",
     ],

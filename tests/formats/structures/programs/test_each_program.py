@@ -193,9 +193,9 @@ def test_lammps_lengths_are_in_the_units_that_the_title_states():
 
 
 def test_a_castep_mixture_is_one_site():
-    rows = "Fe 0 0 0 MIXTURE:( 1 0.7)\nCo 0 0 0 MIXTURE:( 1 0.3)\nO 0.5 0.5 0.5\n"
+    rows = "Fe 0 0 0 MIXTURE:( 1 0.7)\nCo 0 0 0 MIXTURE:( 1 0.3)\nO .5 .5 .5 MIXTURE:(1 .9)\n"
     cell = read_structure(files.castep(positions=("POSITIONS_FRAC", rows)))
-    assert (cell.species, cell.disordered) == (("Co0.3Fe0.7", "O"), True)
+    assert (cell.species, cell.disordered) == (("Co0.3Fe0.7", "O0.9"), True)
 
 
 @pytest.mark.parametrize(

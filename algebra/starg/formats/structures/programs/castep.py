@@ -29,7 +29,7 @@ _BLOCK = re.compile(
 )
 _ATOM = re.compile(r"(?m)^[ \t]*+\S++(?:[ \t]++\S++){3}")
 _UNITS = {"ang": 1, "bohr": BOHR, "a0": BOHR, "nm": 10, "pm": 0.01, "cm": 1e8, "m": 1e10}
-_MIXTURE = re.compile(r"(?i)mixture[ :=]*+\( ?+([0-9]++) ([^ )]++)")
+_MIXTURE = re.compile(r"(?i)mixture[ :=]*+\( ?+[0-9]++ ([^ )]++)")
 _SPIN = re.compile(r"(?i)(?:spin|magmom)[ :=]++(\S++)")
 
 
@@ -52,17 +52,17 @@ def read_castep_cell(text: str, max_atoms: int) -> Cell:
 
     unit, rows = _with_unit(blocks.get("positions_frac") or blocks["positions_abs"])
     check_count(len(rows), max_atoms)
-    # The rows of one MIXTURE share a site.
-    sites: dict[int | str, list[Part]] = defaultdict(list)
+    # The rows of a MIXTURE share a site. Some programs give every mixture the same number.
+    sites: dict[object, list[Part]] = defaultdict(list)
     first, moments = [], []
     for index, (row, name) in enumerate(zip(rows, _species(rows), strict=True)):
         rest = " ".join(row[4:])
         mixed, spin = _MIXTURE.search(rest), _SPIN.search(rest)
-        parts = sites[mixed[1] if mixed else index]
+        parts = sites[tuple(to_value(word, _FORM) for word in row[1:4]) if mixed else index]
         if not parts:
             first.append(row[1:])
             moments.append(to_value(spin[1], f"a spin in {_FORM}") if spin else 0.0)
-        parts.append(Part(name, to_value(mixed[2], f"a mixture in {_FORM}") if mixed else 1.0))
+        parts.append(Part(name, to_value(mixed[1], f"a mixture in {_FORM}") if mixed else 1.0))
     species, disordered = label_sites([tuple(parts) for parts in sites.values()])
     basis = lattice / unit if "positions_abs" in blocks else None
     coords = read_coords(_vectors(first, "positions"), "the positions", len(species), basis)

@@ -20,7 +20,7 @@ _NUMERIC_LINES = re.compile(r"(?:[-0-9. ]++\n)*+")
 _LATTICE = "direct lattice vectors"
 _FIRST_POSITIONS = "position of ions in fractional coordinates"
 _STEP_POSITIONS = "TOTAL-FORCE (eV/Angst)"
-_POTENTIALS = (r"TITEL *+= *+\S++ ++(\S++)", r"POTCAR: ++\S++ ++(\S++)", r"VRHFIN *+= *+(\w++)")
+_POTENTIALS = (r"TITEL *+= *+\w++ ++(\S++)", r"POTCAR: ++\S++ ++(\S++)", r"VRHFIN *+= *+(\w++)")
 _XML_STEP = re.compile(r'<structure(?: ++name="(?:initial|final)pos")? *+>')
 _XML_TYPE = re.compile(r"<rc><c> *+([0-9]{1,9})</c>(?:<c>[^<]*+</c>){3}<c> *+\S++ ++([^\s<]++)")
 
@@ -81,7 +81,8 @@ def read_vasprun(text: str, max_atoms: int) -> Cell:
         raise InvalidStructure(f"the vasprun.xml lists far more than its {count} atoms")
     # Some potentials make VASP write these two symbols wrongly.
     atoms = re.sub("<c>(r|X) ?</c>", lambda m: "<c>Zr</c>" if m[1] == "r" else "<c>Xe</c>", atoms)
-    xml = f'<modeling>{atoms}</atominfo><structure name="initialpos">{step}</structure></modeling>'
+    # Left open: ASE gives the first cell of a run that is cut short before its first step.
+    xml = f'<modeling>{atoms}</atominfo><structure name="initialpos">{step}</structure>'
     with by_ase("the vasprun.xml"):
         read = next(read_vasp_xml(io.StringIO(xml)))
     types = _XML_TYPE.findall(atoms)
