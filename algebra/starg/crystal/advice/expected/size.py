@@ -1,0 +1,79 @@
+"""How stiff a crystal should be, from its elements and its volume."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from starg.crystal.advice.expected.fitted import ANIONS, fitted, occupants
+from starg.crystal.record import Crystal
+from starg.crystal.tensor.kelvin import Array
+
+# The fit has seen dense solids at rest. Molecular crystals, ice and frameworks fill less of their
+# cell with covalent spheres, or have more volume than their elements usually take.
+_LEAST_FILLED = 0.19
+_SWOLLEN, _SQUEEZED = 0.18, -0.14  # decades from the usual volume
+# Under pressure stiffness goes as V⁻⁴ or so, which is this much steeper than between crystals.
+_STIFFENING = 2.5
+_VOLUME_ERROR = 0.05
+_SHEAR_ERROR = 0.13  # decades
+
+
+class Estimate(NamedTuple):
+    """Logarithms to base 10."""
+
+    size: float
+    """Of the largest eigenvalue of the Kelvin stiffness in GPa, about three bulk moduli."""
+    shear: float
+    """See ``shear_share``."""
+
+
+def shear_share(stiffnesses: Array) -> Array:
+    """Of Kelvin matrices (..., 6, 6): log₁₀ of the mean of C44 to C66 over the bulk modulus."""
+    shear = stiffnesses[..., 3:, 3:].trace(axis1=-2, axis2=-1) / 6
+    bulk = stiffnesses[..., :3, :3].mean(axis=(-2, -1))
+    share: Array = np.log10(np.maximum(shear, 1e-100)) - np.log10(np.maximum(bulk, 1e-100))
+    return share
+
+
+def shear_support(expected: Estimate, stiffnesses: Array) -> Array:
+    """The log-likelihood of their shear shares: Student's, with 3 degrees of freedom."""
+    miss = (shear_share(stiffnesses) - expected.shear) / _SHEAR_ERROR
+    return -2 * np.log1p(miss * miss / 3)
+
+
+def estimate(crystal: Crystal | None) -> Estimate | None:
+    """None for a structure unlike those that were fitted.
+
+    Every record comes through here, so it is written in plain floats.
+    """
+    if crystal is None or crystal.geometry.vacuum or not crystal.cell.periodic:
+        return None
+    table = fitted()
+    atoms = anions = size = shear = usual = ionic = spheres = 0.0
+    for label, sites in Counter(crystal.cell.species).items():
+        for symbol, share in occupants(label):
+            if (terms := table.elements.get(symbol)) is None:
+                return None
+            count = share * sites
+            atoms += count
+            anions += count * (symbol in ANIONS)
+            size += count * terms[0]
+            shear += count * terms[1]
+            usual += count * terms[2]
+            ionic += count * terms[3]
+            spheres += count * table.radii[symbol] ** 3
+    (a, b, c), (d, e, f), (g, h, i) = crystal.cell.lattice.tolist()
+    whole = abs(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g))
+    if 4 / 3 * math.pi * spheres < _LEAST_FILLED * whole:
+        return None
+    volume = math.log10(whole / atoms)
+    excess = volume - (usual + ionic * anions / atoms) / atoms
+    if not _SQUEEZED < excess < _SWOLLEN:
+        return None
+    pressure = _STIFFENING * max(-excess - _VOLUME_ERROR, 0.0)
+    return Estimate(
+        size / atoms + table.slopes[0] * volume + pressure,
+        shear / atoms + table.slopes[1] * volume,
+    )
