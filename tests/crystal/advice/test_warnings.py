@@ -8,6 +8,8 @@ from crystal import samples as s
 from crystal.samples import assert_close, codes
 from starg.errors import StrictWarning
 
+B2 = s.cell(3.3 * np.eye(3), ["Sc", "Cu"], [[0, 0, 0], [0.5, 0.5, 0.5]])
+UNNAMED = {**B2, "species": ["A", "X"]}
 GOOD = s.cubic(166, 64, 80)
 CIF = """data_t
 _cell_length_a 3.1
@@ -35,17 +37,17 @@ def bumped(entry, by):
 
 
 WARNED = {
-    "unstable_input": (s.CSCL, s.cubic(100, 130, 40)),
-    "large_correction": (s.CSCL, s.noisy(0, noise=0.3)),
+    "unstable_input": (B2, s.cubic(100, 130, 40)),
+    "large_correction": (B2, s.noisy(0, noise=0.3)),
     "frame_mismatch": (s.MAGNESIUM, s.GRAPHITIC[s.VASP]),
     "cif_frame_assumed": (TURNED_CIF, s.cubic(200, 80, 61)),
-    "triangle_mirrored": (s.CSCL, np.triu(GOOD)),
-    "asymmetric_input": (s.CSCL, bumped((0, 1), 15)),
-    "implausible_magnitude": (s.CSCL, GOOD * 1e9),
-    "low_dimensional": ({**s.CSCL, "lattice": np.diag([3, 3, 30])}, GOOD),
-    "close_sites": ({**s.CSCL, "frac_coords": [[0, 0, 0], [0, 0, 0.1]]}, GOOD),
-    "disordered": ({**s.CSCL, "species": [{"Cs": 0.9}, "Cl"]}, GOOD),
-    "magnetic_moments_ignored": ({**s.CSCL, "species": ["Cr", "Cr"], "magmoms": [1, -1]}, GOOD),
+    "triangle_mirrored": (B2, np.triu(GOOD)),
+    "asymmetric_input": (B2, bumped((0, 1), 15)),
+    "implausible_magnitude": (B2, GOOD * 1e9),
+    "low_dimensional": ({**B2, "lattice": np.diag([3, 3, 30])}, GOOD),
+    "close_sites": ({**B2, "frac_coords": [[0, 0, 0], [0, 0, 0.1]]}, GOOD),
+    "disordered": ({**B2, "species": [{"Sc": 0.9}, "Cu"]}, GOOD),
+    "magnetic_moments_ignored": ({**B2, "species": ["Cr", "Cr"], "magmoms": [1, -1]}, GOOD),
 }
 
 
@@ -60,7 +62,7 @@ def test_a_warning_comes_first_and_strict_raises_it(code):
 
 
 def test_strict_fails_only_the_warned_records_of_a_batch():
-    pairs = [(s.CSCL, GOOD), *WARNED.values(), (s.CSCL, s.noisy(0, noise=0.01))]
+    pairs = [(B2, GOOD), *WARNED.values(), (B2, s.noisy(0, noise=0.01))]
     first, *failed, last = starg.enforce_many(*zip(*pairs, strict=True), strict=True)
     assert (first.status, last.status) == ("unchanged", "symmetrized")
     assert [failure.error.code for failure in failed] == list(WARNED)
@@ -69,14 +71,14 @@ def test_strict_fails_only_the_warned_records_of_a_batch():
 @pytest.mark.parametrize(
     ("structure", "tensor", "options"),
     [
-        (s.CSCL, bumped((0, 1), 0.5), {}),
-        (s.CSCL, s.cubic(1079, 124, 578), {}),  # diamond
-        (s.CSCL, s.cubic(2.5, 2.1, 1.5), {}),  # caesium
+        (B2, bumped((0, 1), 0.5), {}),
+        (UNNAMED, s.cubic(1079, 124, 578), {}),  # diamond
+        (UNNAMED, s.cubic(2.5, 2.1, 1.5), {}),  # caesium
         (CIF.format(beta=90, gamma=90), s.noisy(0), {}),
         (TURNED_CIF, s.cubic(200, 80, 61), {"cif_axes": "pymatgen"}),
         (TURNED_CIF, s.cubic(200, 80, 61), {"frame": "ieee"}),
         (s.CASES["negative-shear"]["record"]["structure"], s.GRAPHITIC, {}),
-        ({**s.CSCL, "magmoms": [3, -1]}, GOOD, {}),
+        ({**B2, "magmoms": [3, -1]}, GOOD, {}),
     ],
 )
 def test_a_sound_record_gets_no_warning(structure, tensor, options):
@@ -84,8 +86,8 @@ def test_a_sound_record_gets_no_warning(structure, tensor, options):
 
 
 def test_a_zero_eigenvalue_is_unstable_and_one_under_the_floor_is_only_repaired():
-    assert codes(starg.enforce(s.CSCL, s.cubic(100, 100, 40))) == ["unstable_input"]
-    result = starg.enforce(s.CSCL, s.cubic(100, 40, 1e-4))
+    assert codes(starg.enforce(B2, s.cubic(100, 100, 40))) == ["unstable_input"]
+    result = starg.enforce(B2, s.cubic(100, 40, 1e-4))
     assert (result.status, codes(result)) == ("repaired", [])
 
 
@@ -116,7 +118,7 @@ def test_a_full_tensor_that_lacks_its_pair_symmetry_is_averaged_and_accounted_fo
 
 
 def test_the_survey_shows_how_the_group_depends_on_the_tolerance():
-    report = starg.find_symmetry({**s.CSCL, "lattice": np.diag([4.12, 4.12, 4.125])})
+    report = starg.find_symmetry({**B2, "lattice": np.diag([3.3, 3.3, 3.305])})
     groups = {group.symprec: group.point_group for group in report.tolerances}
     assert groups == {1e-5: "4/mmm", 1e-3: "4/mmm", 0.01: "m-3m", 0.1: "m-3m"}
 
@@ -131,36 +133,37 @@ def test_the_survey_shows_how_the_group_depends_on_the_tolerance():
     ],
 )
 def test_a_compliance_and_a_stiffness_are_told_apart(tensor, kind, fix):
-    found = s.warning(starg.enforce(s.CSCL, tensor, kind=kind), "implausible_magnitude")
+    found = s.warning(starg.enforce(B2, tensor, kind=kind), "implausible_magnitude")
     assert found.fix == fix
-    mended = starg.enforce(s.CSCL, tensor, **{"kind": kind, **fix})
+    mended = starg.enforce(B2, tensor, **{"kind": kind, **fix})
     assert (codes(mended), mended.moduli.bulk.voigt) == ([], pytest.approx(98))
 
 
 def test_units_that_magnitude_cannot_tell_apart_are_both_named():
-    result = starg.enforce(s.CSCL, np.linalg.inv(GOOD) * 1e3, kind="compliance")
-    assert "1/TPa or A^3/eV" in s.warning(result, "implausible_magnitude").message
+    result = starg.enforce(UNNAMED, np.linalg.inv(GOOD) * 1e3, kind="compliance")
+    found = s.warning(result, "implausible_magnitude")
+    assert (found.fix, found.alternatives) == ({"units": "1/TPa"}, [{"units": "A^3/eV"}])
 
 
 def test_an_auxetic_crystal_is_not_taken_for_a_compliance():
     auxetic = s.cubic(55, -5, 45)
-    result = starg.enforce(s.CSCL, auxetic)
+    result = starg.enforce(B2, auxetic)
     assert result.moduli.poisson < -0.15
     assert codes(result) == []
 
 
 def test_no_fix_contradicts_the_units_that_a_text_states():
     text = "Cij (GPa)\n" + "\n".join(" ".join(map(str, row)) for row in 10 * GOOD)
-    found = s.warning(starg.enforce(s.CSCL, text), "implausible_magnitude")
+    found = s.warning(starg.enforce(B2, text), "implausible_magnitude")
     assert found.fix is None
     assert "kbar" in found.message
 
 
 def test_a_negated_tensor_is_asked_about_its_sign():
-    assert "sign" in s.warning(starg.enforce(s.CSCL, -GOOD), "unstable_input").message
+    assert "sign" in s.warning(starg.enforce(B2, -GOOD), "unstable_input").message
 
 
 def test_vasp_order_is_not_declared_in_vain_for_a_pymatgen_tensor():
     tensor = pytest.importorskip("pymatgen.core.elasticity").ElasticTensor.from_voigt(GOOD)
     with pytest.raises(starg.RecordError, match="send that matrix"):
-        starg.enforce(s.CSCL, tensor, notation="vasp")
+        starg.enforce(B2, tensor, notation="vasp")
