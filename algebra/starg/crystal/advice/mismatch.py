@@ -1,115 +1,148 @@
-"""Whether a tensor that fits its crystal badly would fit in other axes or another notation."""
+"""Whether a tensor would suit its crystal better in other axes or another notation.
+
+A group puts conditions on a tensor, such as C44 = C55. If the tensor as sent breaks d of them, and
+another reading leaves only a share ρ of the forbidden energy, then noise alone does as well with a
+probability of about ρ^(d/2). Each angle that was fitted takes one from d. The evidence for a
+reading is −ln of that probability, and must exceed a price that grows with the number tried.
+"""
 
 import itertools
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
+from starg.crystal.advice.alternatives import Reading, ranked
 from starg.crystal.advice.case import Case, Finding
-from starg.crystal.advice.own_axes import own_axes
+from starg.crystal.advice.expected.bonds import as_stiffness, bond_support, has_bonds
+from starg.crystal.advice.expected.size import estimate, shear_support
+from starg.crystal.advice.own_axes import own_axes, refined
+from starg.crystal.advice.readings import (
+    conditions_of,
+    evidence,
+    frame_fix,
+    in_each_notation,
+    named_frames,
+    project,
+)
 from starg.crystal.record import Record
 from starg.crystal.symmetry.axes import IDENTITY, OrientedGroup, Setting, turn_about_z
 from starg.crystal.symmetry.forms import reynolds
-from starg.crystal.tensor.kelvin import Array, Shape, representation, rotate
-from starg.crystal.tensor.kinds import symmetric_part
-from starg.crystal.tensor.notations import convention
+from starg.crystal.tensor.kelvin import Array, Shape, energy, representation, rotate
 
 MISFIT = 2e-4  # forbidden fractions under this are within the noise of a DFT calculation
-IMPROVEMENT = 20
-_AS_GOOD = 3  # a simpler explanation wins unless another fits this many times better
-_NOTATIONS = ("voigt", "vasp", "kelvin")
-
-
-@dataclass(frozen=True, slots=True)
-class Mismatch:
-    fix: dict[str, Any]
-    """The options to send."""
-    forbidden_fraction: float
-    """What is left when they are sent."""
+# Prices, in natural logarithms. A turn and a notation are two mistakes, and pay for both.
+_NAMED, _TURN, _FREE = 3.0, 4.5, 6.5
+_NOISY = 2.0  # the most that is added for a reading that leaves more than round-off in a DFT run
+_PROMISING = 0.4  # a reading that leaves more of the forbidden energy is not looked into
+_DOUBT = 2.0  # a reading with this much less evidence than the best may still be the right one
+_LOPSIDED = 2.0  # the ratio of C11, C22 and C33 from which the bonds are asked
+_BONDS = 5.0
 
 
 def frame_mismatch(case: Case) -> Finding | None:
-    declared = case.measures.fraction_before
-    if not (mismatch := find_mismatch(case.record, case.symmetry, declared)):
+    record, symmetry, declared = case.record, case.symmetry, case.measures.fraction_before
+    if declared > MISFIT and (fitting := _better_readings(record, symmetry)):
+        readings = ranked(record, symmetry, fitting)
+        _, rotation, kelvin = readings[0]
+        _, left = project(kelvin, rotation, reynolds(symmetry.setting, kelvin.shape))
+        reason = (
+            f"{declared:.2%} of its energy is forbidden as sent, but only "
+            f"{energy(left) / energy(kelvin):.2%} if read the other way"
+        )
+    elif declared < 0.01 and (readings := _against_the_bonds(record, symmetry)):
+        reason = "as sent, it is soft along its crystal's bonds and stiff across them"
+    else:
         return None
-    what = "in another notation" if mismatch.fix.keys() == {"notation"} else "in other axes"
-    return Finding(
-        f"The tensor seems to be {what} than declared: {declared:.2%} of its "
-        f"energy is forbidden as sent, but only {mismatch.forbidden_fraction:.2%} if read "
-        "the other way. If so, this result is wrong.",
-        mismatch.fix,
+    fix, *others = (reading.fix for reading in readings)
+    what = "in another notation" if fix.keys() == {"notation"} else "in other axes"
+    message = f"The tensor seems to be {what} than declared: {reason}. If so, this result is wrong."
+    if others:
+        favoured = ", the one that the bonds favour" if has_bonds(record) else ""
+        message += (
+            f" {len(readings)} readings fit the symmetry and give different tensors, so the fix is "
+            f"a guess{favoured}. Check it and the `alternatives` against the tensor's source."
+        )
+        if symmetry.laue_class in ("2/m", "4/m", "-3"):
+            message += " Any turn about the crystal's main axis fits too."
+    return Finding(message, fix, others)
+
+
+def _better_readings(record: Record, symmetry: OrientedGroup) -> list[Reading]:
+    """The reading with the most evidence over its price, and named ones that come close."""
+    tensor = record.tensor
+    kind = tensor.convention.kind
+    names, kelvin, unscale = in_each_notation(
+        tensor.convention, tensor.matrix, fixed=tensor.fixed_notation
     )
+    fixes, named = named_frames(record, symmetry)
+    turns, forbidding = _turns(symmetry.setting, kind.shape)
+    projector = reynolds(symmetry.setting, kind.shape)
+    turned = (kelvin.reshape(len(kelvin), -1) @ forbidding).reshape(-1, *kelvin.shape)
+    residuals = np.concatenate([project(kelvin, named[:, None], projector)[1], turned]) * unscale
+    rotations, left = np.concatenate([named, turns]), energy(residuals)
 
+    def reading(frame: int, notation: int) -> Reading:
+        fix = fixes[frame] if frame < len(fixes) else frame_fix(rotations[frame], symmetry)
+        if notation:
+            fix = {**fix, "notation": names[notation]}
+        return Reading(fix, rotations[frame], kelvin[notation])
 
-def find_mismatch(record: Record, symmetry: OrientedGroup, declared: float) -> Mismatch | None:
-    """The simplest change of options that cuts the forbidden fraction ``declared`` twentyfold."""
-    if declared <= MISFIT:
-        return None
-    written, options = record.tensor.convention, record.options
-    kind = written.kind
-    notations = [written.notation]
-    if 6 in kind.shape and not record.tensor.fixed_notation:
-        notations += [other for other in _NOTATIONS if other != written.notation]
-    readings = [convention(kind, written.units, notation) for notation in notations]
-    kelvin = symmetric_part(kind, np.array([r.to_kelvin(record.tensor.matrix) for r in readings]))
-    kelvin /= np.linalg.norm(kelvin, axis=(1, 2), keepdims=True)
+    places, paid = [(0, 0)], 0.0
+    if left.min() < _PROMISING * left[0, 0]:
+        frames = [0] + [_NAMED] * (len(named) - 1) + [_TURN] * len(turns)
+        prices = np.add.outer(frames, [0] + [_NAMED] * (len(names) - 1))
+        prices += np.clip(np.log(left / 1e-5 + 1e-300) / 2, 0, _NOISY)
+        prices[0, 0] = 0
+        if has_bonds(record) and (expected := estimate(record.crystal)):
+            support = shear_support(expected, as_stiffness(kind, kelvin))
+            prices -= support - support[0]
+        conditions = conditions_of(symmetry.setting, kind, named[0])
+        gains = (evidence(residuals[0, 0], residuals, conditions) - prices).round(6)
+        if gains.max() > 0:
+            close = np.argwhere(gains >= max(gains.max() - _DOUBT, 1e-6)).tolist()
+            best, *rest = sorted(map(tuple, close), key=lambda at: -gains[at])
+            places = [best, *(at for at in rest if at[0] < len(named))]
+            paid = prices[best]
 
-    # Each hypothesis is a fix, and the rotation from the tensor's axes to IEEE axes under it.
-    fixes: list[dict[str, Any]] = [{}, {"frame": "ieee"}, {"frame": "structure"}]
-    rotations = [symmetry.from_frame(options.frame), IDENTITY, symmetry.rotation]
-    if (other := record.other_cif_axes(symmetry)) is not None:
-        fixes.insert(1, {"cif_axes": "pymatgen" if options.cif_axes == "ase" else "ase"})
-        rotations.insert(1, other.from_frame(options.frame))
-    turns, projectors = _turned_projectors(symmetry.setting, kind.shape)
-    named = rotate(kelvin, np.array(rotations)[:, None]).reshape(len(rotations), len(kelvin), -1)
-    kept = np.concatenate(
-        [
-            named @ reynolds(symmetry.setting, kind.shape),
-            kelvin.reshape(len(kelvin), -1) @ projectors,
-        ]
-    )
-    left = np.maximum(1 - (kept * kept).sum(axis=2), 0)
-    # A turn with another notation is two mistakes at once, among so many such pairs that one fits
-    # by chance. Each mistake has to earn its own twentyfold.
-    pairs = left[len(fixes) :, 1:]
-    pairs[pairs * IMPROVEMENT**2 > declared] = np.inf
-
-    best = left.min()
-    if best * IMPROVEMENT > declared:
-        return _in_any_axes(kelvin[0], symmetry, declared)
-    if best > MISFIT and (far_better := _in_any_axes(kelvin[0], symmetry, best)):
-        return far_better
-    good = left <= min(_AS_GOOD * best + 1e-12, declared / IMPROVEMENT)
-    frame, notation = min(
-        np.argwhere(good).tolist(),
-        key=lambda at: (at[0] >= len(fixes), bool(at[0]) + bool(at[1]), at[1], at[0]),
-    )
-    fix = fixes[frame] if frame < len(fixes) else _frame(turns[frame - len(fixes)], symmetry)
-    if notation:
-        fix = {**fix, "notation": notations[notation]}
-    return Mismatch(fix, float(left[frame, notation]))
-
-
-def _in_any_axes(kelvin: Array, symmetry: OrientedGroup, to_beat: float) -> Mismatch | None:
-    """A free rotation absorbs some noise too, so it must gain as much as a pair of mistakes."""
     # A smaller matrix has too few entries: any symmetric 3×3 is orthorhombic in some axes.
-    if kelvin.shape != (6, 6):
-        return None
-    rotation, left = own_axes(kelvin, symmetry)
-    if left * IMPROVEMENT**2 > to_beat:
-        return None
-    return Mismatch(_frame(rotation, symmetry), left)
+    held = places[0]
+    if kind.shape == (6, 6) and left[held] > MISFIT / 2:
+        rotation, rough = own_axes(kelvin[0], symmetry)
+        if rough < _PROMISING * energy(residuals[held] / unscale[held[1]]):
+            rotation, angles = refined(kelvin[0], symmetry, rotation)
+            free = project(kelvin[0], rotation, projector)[1] * unscale[0]
+            conditions = conditions_of(symmetry.setting, kind, rotations[held[0]])
+            if evidence(residuals[held], free, conditions, angles) > max(_FREE - paid, _DOUBT):
+                return [Reading(frame_fix(rotation, symmetry), rotation, kelvin[0])]
+    return [reading(*at) for at in places if at != (0, 0)]
 
 
-def _frame(to_ieee: Array, symmetry: OrientedGroup) -> dict[str, Any]:
-    return {"frame": ((to_ieee.T @ symmetry.rotation).round(10) + 0).tolist()}
+def _against_the_bonds(record: Record, symmetry: OrientedGroup) -> list[Reading]:
+    """A named reading that fits the symmetry as well, and the bonds overwhelmingly better."""
+    tensor = record.tensor
+    if symmetry.crystal_system not in ("orthorhombic", "monoclinic") or not has_bonds(record):
+        return []
+    diagonal = tensor.matrix.diagonal().tolist()
+    if not any(0 < _LOPSIDED * min(part) < max(part) for part in (diagonal[:3],)):
+        return []
+    fixes, rotations = named_frames(record, symmetry)
+    kelvin = in_each_notation(tensor.convention, tensor.matrix, fixed=True).kelvin[0]
+    tensors, residuals = project(kelvin, rotations, reynolds(symmetry.setting, (6, 6)))
+    left, apart = energy(residuals), energy(tensors - tensors[0])
+    rivals = (left < 2 * left[0] + MISFIT) & (apart > 0.01)
+    if not rivals.any() or estimate(record.crystal) is None:
+        return []
+    support = bond_support(record, symmetry, as_stiffness(tensor.convention.kind, tensors))
+    best = int(np.where(rivals, support, -np.inf).argmax())
+    if support[best] - support[0] < _BONDS:
+        return []
+    readings = ranked(record, symmetry, [Reading(fixes[best], rotations[best], kelvin)])
+    return [r for r in readings if energy(rotate(kelvin, r.rotation) - tensors[0]) > 0.01]
 
 
 @cache
-def _turned_projectors(setting: Setting, shape: Shape) -> tuple[Array, Array]:
-    """Axis permutations and 30° and 45° turns of the IEEE axes, each with a distinct projector."""
+def _turns(setting: Setting, shape: Shape) -> tuple[Array, Array]:
+    """Axis permutations with turns of 30° and 45°, and the distinct projectors off the group."""
     orders = [IDENTITY[list(order)] for order in itertools.permutations(range(3))]
     permutations = np.array([order * np.linalg.det(order) for order in orders])
     turns = np.concatenate(
@@ -128,4 +161,4 @@ def _turned_projectors(setting: Setting, shape: Shape) -> tuple[Array, Array]:
     for index, projector in enumerate(projectors):
         first.setdefault((projector.round(6) + 0).tobytes(), index)
     distinct = list(first.values())
-    return turns[distinct], projectors[distinct]
+    return turns[distinct], np.eye(projectors.shape[-1]) - projectors[distinct]
