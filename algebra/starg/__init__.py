@@ -6,6 +6,7 @@
 """
 
 from starg.crystal.api import enforce, enforce_many, find_symmetry, verify
+from starg.crystal.audit import audit
 from starg.crystal.layer import PhysicalityLayer
 from starg.crystal.results import Failure, Result, SymmetryReport, Verification
 from starg.errors import RecordError, StargError
@@ -22,6 +23,7 @@ __all__ = [
     "StargError",
     "SymmetryReport",
     "Verification",
+    "audit",
     "enforce",
     "enforce_many",
     "find_symmetry",

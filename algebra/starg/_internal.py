@@ -1,6 +1,7 @@
 """All that the service and the models take from the layer. It is no promise to anyone else."""
 
 from starg.crystal import columns
+from starg.crystal.audit import SAMPLE, advise, sample
 from starg.crystal.correction.backend import Backend
 from starg.crystal.correction.stack import UNCHANGED
 from starg.crystal.options import (
