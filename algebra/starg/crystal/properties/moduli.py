@@ -1,4 +1,9 @@
-"""Polycrystalline averages of a stiffness or a compliance, in GPa."""
+"""Polycrystalline averages of a stiffness or a compliance, in GPa.
+
+The bounds of Voigt and Reuss and their mean are those of Hill, Proc. Phys. Soc. A 65, 349 (1952).
+The universal anisotropy is that of Ranganathan and Ostoja-Starzewski, Phys. Rev. Lett. 101, 055504
+(2008).
+"""
 
 import math
 from typing import Any
@@ -25,45 +30,49 @@ def describe_moduli(
     kind: Kind, kelvin: Array, stable: list[bool], repaired: list[bool]
 ) -> list[dict[str, Any]]:
     """The ``moduli`` of n results (n, 6, 6). Those that need the inverse are None if unstable."""
-    inverse = np.full_like(kelvin, np.nan)
-    inverse[stable] = np.linalg.inv(kelvin[stable])
-    stiffness, compliance = (kelvin, inverse) if kind is ELASTIC else (inverse, kelvin)
+    if all(stable):
+        inverse = np.linalg.inv(kelvin)
+    else:
+        inverse = np.full_like(kelvin, np.nan)
+        inverse[stable] = np.linalg.inv(kelvin[stable])
+    both = np.array([kelvin, inverse] if kind is ELASTIC else [inverse, kelvin])
     with np.errstate(all="ignore"):
-        volume, shape = _isotropic_eigenvalues(stiffness)
-        bulk_voigt, shear_voigt = volume / 3, shape / 2
-        volume, shape = _isotropic_eigenvalues(compliance)
-        bulk_reuss, shear_reuss = 1 / (3 * volume), 1 / (2 * shape)
-        bulk, shear = (bulk_voigt + bulk_reuss) / 2, (shear_voigt + shear_reuss) / 2
-        rows = zip(
-            _finite(voigt=bulk_voigt, reuss=bulk_reuss, hill=bulk),
-            _finite(voigt=shear_voigt, reuss=shear_reuss, hill=shear),
-            _finite(
-                young=9 * bulk * shear / (3 * bulk + shear),
-                poisson=(3 * bulk - 2 * shear) / (6 * bulk + 2 * shear),
-                universal_anisotropy=5 * shear_voigt / shear_reuss + bulk_voigt / bulk_reuss - 6,
-                anisotropy_type=_anisotropy_type(stiffness),
-            ),
-            [list(_SET_BY_FLOOR[kind]) if floored else [] for floored in repaired],
-            strict=True,
-        )
-    return [{"bulk": k, "shear": g, **rest, "set_by_floor": names} for k, g, rest, names in rows]
-
-
-def _isotropic_eigenvalues(kelvin: Array) -> tuple[Array, Array]:
-    """The eigenvalues of the mean over all rotations: for a change of volume, and of shape."""
-    volume = kelvin[:, :3, :3].sum(axis=2).sum(axis=1) / 3
-    return volume, (kelvin.trace(axis1=1, axis2=2) - volume) / 5
-
-
-def _anisotropy_type(stiffness: Array) -> Array:
-    """c4 = l4 / (l2 + l4), which an isotropic tensor does not have."""
-    l2, l4 = np.array([(row["l2"], row["l4"]) for row in harmonic_fractions(stiffness)]).T
-    return np.where(l2 + l4 > 1e-24, l4 / (l2 + l4), np.nan)
-
-
-def _finite(**columns: Array) -> list[dict[str, float | None]]:
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        blocks = both[..., :3, :3].sum(axis=3).sum(axis=2).tolist()
+        traces = both.trace(axis1=2, axis2=3).tolist()
+        rows = zip(*blocks, *traces, harmonic_fractions(both[0]), strict=True)
     return [
-        {name: x if math.isfinite(x) else None for name, x in zip(columns, row, strict=True)}
-        for row in rows
+        _moduli(*row) | {"set_by_floor": list(_SET_BY_FLOOR[kind]) if floored else []}
+        for row, floored in zip(rows, repaired, strict=True)
     ]
+
+
+def _moduli(
+    c_block: float, s_block: float, c_trace: float, s_trace: float, shares: dict[str, float]
+) -> dict[str, Any]:
+    """From the sum of the upper 3×3 and the trace, of the stiffness and of the compliance."""
+    # The mean over all rotations has one eigenvalue for a change of volume, and five for shape.
+    c_volume, s_volume = c_block / 3, s_block / 3
+    c_shape, s_shape = (c_trace - c_volume) / 5, (s_trace - s_volume) / 5
+    bulk_voigt, shear_voigt = c_volume / 3, c_shape / 2
+    bulk_reuss, shear_reuss = _over(1, 3 * s_volume), _over(1, 2 * s_shape)
+    bulk, shear = (bulk_voigt + bulk_reuss) / 2, (shear_voigt + shear_reuss) / 2
+    anisotropic = shares["l2"] + shares["l4"]
+    return {
+        "bulk": _finite(voigt=bulk_voigt, reuss=bulk_reuss, hill=bulk),
+        "shear": _finite(voigt=shear_voigt, reuss=shear_reuss, hill=shear),
+    } | _finite(
+        young=_over(9 * bulk * shear, 3 * bulk + shear),
+        poisson=_over(3 * bulk - 2 * shear, 6 * bulk + 2 * shear),
+        universal_anisotropy=_over(5 * shear_voigt, shear_reuss)
+        + _over(bulk_voigt, bulk_reuss)
+        - 6,
+        anisotropy_type=shares["l4"] / anisotropic if anisotropic > 1e-24 else math.nan,
+    )
+
+
+def _over(top: float, bottom: float) -> float:
+    return top / bottom if bottom else math.nan
+
+
+def _finite(**values: float) -> dict[str, Any]:
+    return {name: value if math.isfinite(value) else None for name, value in values.items()}
