@@ -7,6 +7,7 @@
 
 from starg.crystal.api import enforce, enforce_many, find_symmetry, verify
 from starg.crystal.audit import audit
+from starg.crystal.data_frames import enforce_frame
 from starg.crystal.layer import PhysicalityLayer
 from starg.crystal.results import Failure, Result, SymmetryReport, Verification
 from starg.errors import RecordError, StargError
@@ -25,6 +26,7 @@ __all__ = [
     "Verification",
     "audit",
     "enforce",
+    "enforce_frame",
     "enforce_many",
     "find_symmetry",
     "verify",

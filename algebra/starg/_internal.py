@@ -16,6 +16,8 @@ from starg.crystal.options import (
     refuse_unknown,
 )
 from starg.crystal.pipeline import Context, Outcome, batch_entry, process, process_with_stacks
+from starg.crystal.properties.describe import compliance_roots
+from starg.crystal.properties.extremes import sample_directions
 from starg.crystal.record import MAX_ATOMS
 from starg.crystal.results import read_entry
 from starg.crystal.results.model import Model

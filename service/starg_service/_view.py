@@ -1,19 +1,14 @@
 """What the figures of one record show, as plain data. The page and matplotlib both draw from it."""
 
-from typing import Any
-
 import numpy as np
 
 from starg._internal import (
-    COMPLIANCE,
-    ELASTIC,
     UNCHANGED,
     Array,
     Context,
     Convention,
     Kind,
     Setting,
-    embedding,
     energy,
     invariant_projector,
     irrep_projectors,
@@ -24,17 +19,12 @@ from starg._internal import (
     standard_convention,
 )
 from starg.errors import RecordError
-
-Plain = dict[str, Any]
+from starg_service._directional import Plain as Plain
+from starg_service._directional import sections, sheet_poisson, surfaces, typeset
+from starg_service._figures import property_lines
 
 _VOIGT = ["xx", "yy", "zz", "yz", "xz", "xy"]
 _VASP = ["xx", "yy", "zz", "xy", "yz", "zx"]
-_AXES = {"x": [1, 0, 0], "y": [0, 1, 0], "z": [0, 0, 1], "x+y": [0.5**0.5, 0.5**0.5, 0]}
-# The last plane holds the body diagonal, along which a cubic crystal has an extreme.
-_PLANES = (("x", "y"), ("x", "z"), ("y", "z"), ("x+y", "z"))
-_ANGLES = np.radians(np.arange(360))
-# The nearest samples are moved onto that diagonal, where a repaired tensor can have a needle.
-_ANGLES[[35, 145, 215, 325]] = np.arctan2([1, 1, -1, -1], np.array([1, -1, -1, 1]) * 2**0.5)
 _FORCED_TO_ZERO = 1e-9  # admits axes that are off by the rounding of a structure file
 
 
@@ -44,7 +34,9 @@ def view(record: object, context: Context) -> Plain:
     ``summary`` is the outcome in words. ``matrices`` holds the tensor before and after as it was
     sent and then, if that hides forbidden entries, in standard axes. ``irreps`` splits the
     forbidden share of the energy. ``spectrum`` has the principal values at each stage.
-    ``directional`` has sections of a directional property, in the axes of the last matrix.
+    ``directional`` has sections of a directional property, in the axes of the last matrix,
+    and so has ``sheet_poisson`` for a stable sheet. ``surfaces`` has whole surfaces if the result
+    has ``extremes``. ``property_lines`` gives the properties, or a sheet's moduli, in words.
 
     Raises:
         RecordError: as for ``starg.enforce``.
@@ -53,7 +45,7 @@ def view(record: object, context: Context) -> Plain:
     if isinstance(result, RecordError):
         raise result
     [([read], [symmetry], corrected, _)] = stacks
-    written, setting = read.tensor.convention, symmetry.setting
+    written, setting = read.tensor.convention, symmetry.acting
     kind, turn = written.kind, symmetry.from_frame(read.options.frame)
     given, projected = corrected.stages.given[0], corrected.stages.projected[0]
     returned = corrected.returned[0]
@@ -61,26 +53,32 @@ def view(record: object, context: Context) -> Plain:
     zeros = _forced_zeros(setting, kind, turn)
     pair = np.array([read.tensor.matrix, result["tensor"]])
     matrices = [_matrices("the tensor's own axes", written, pair, zeros)]
-    ends = rotate(np.array([given, returned]), turn.T)
+    ends = own = rotate(np.array([given, returned]), turn.T)
     if (standard_zeros := _forced_zeros(setting, kind, np.eye(3))).sum() > zeros.sum():
         standard = standard_convention(kind)
         pair = standard.from_kelvin(rotate(written.to_kelvin(pair), turn))
-        matrices.append(_matrices("standard (IEEE) axes", standard, pair, standard_zeros))
+        axes = "standard axes" if kind.planar else "standard (IEEE) axes"
+        matrices.append(_matrices(axes, standard, pair, standard_zeros))
         ends = np.array([given, returned])
+    drawn_in, poisson = {"axes": matrices[-1]["axes"]}, sheet_poisson(kind, ends[1], result)
     return {
         "result": result,
         "summary": _summary(result),
         "matrices": matrices,
         "irreps": _forbidden_shares(setting, kind, given),
         "spectrum": _spectrum(kind, np.array([given, projected, returned]), read.floor),
-        "directional": _directional(kind, ends, result) | {"axes": matrices[-1]["axes"]},
+        "directional": sections(kind, ends, result) | drawn_in,
+        "sheet_poisson": poisson and poisson | drawn_in,
+        "surfaces": surfaces(kind, own[1], result),
+        "property_lines": list(property_lines(result)),
     }
 
 
 def _summary(result: Plain) -> str:
     certificate, status = result["certificate"], result["status"]
     share, stability = certificate["forbidden_fraction_before"], certificate["stability"]
-    text = "The tensor already has the crystal's symmetry."
+    whose = "declared" if result["symmetry"]["finder"] == "declared" else "crystal's"
+    text = f"The tensor already has the {whose} symmetry."
     if share > UNCHANGED:
         text = f"Symmetry forbids {100 * share:.3g}% of the tensor's energy; that part was removed."
     elif certificate["asymmetry_energy"] > UNCHANGED * certificate["total_energy"]:
@@ -103,13 +101,14 @@ def _forced_zeros(setting: Setting, kind: Kind, turn: Array) -> Array:
 
 def _matrices(axes: str, written: Convention, pair: Array, zeros: Array) -> Plain:
     pairs = _VASP if written.notation == "vasp" else _VOIGT
-    rows, columns = (list(pairs if side == 6 else "xyz") for side in written.kind.shape)
+    short = ["xx", "yy", "xy"] if written.kind.planar else ["x", "y", "z"]
+    rows, columns = (list(pairs if side == 6 else short) for side in written.kind.shape)
     before, after = pair
     change = np.abs(after - before)
     largest = float(np.abs(pair).max())
     return {
         "axes": axes,
-        "units": _typeset(written.units),
+        "units": typeset(written.units),
         "notation": written.notation,
         "rows": rows,
         "columns": columns,
@@ -119,10 +118,6 @@ def _matrices(axes: str, written: Convention, pair: Array, zeros: Array) -> Plai
         "largest_change": float(change.max()) if change.max() > 1e-9 * largest else 0.0,
         **_number_format(largest),
     }
-
-
-def _typeset(unit: str) -> str:
-    return unit.replace("A^3", "Å³").replace("^2", "²")
 
 
 def _number_format(largest: float) -> Plain:
@@ -149,62 +144,7 @@ def _spectrum(kind: Kind, stages: Array, floor: float | None) -> Plain:
     values = np.where(np.abs(values) < 4 * np.finfo(float).eps * np.abs(values).max(), 0.0, values)
     return {
         "name": "Eigenvalues" if kind.symmetric else "Singular values",
-        "units": _typeset(kind.base_unit),
+        "units": typeset(kind.base_unit),
         "floor": floor,
         **dict(zip(("input", "symmetrized", "output"), values.tolist(), strict=True)),
     }
-
-
-def _directional(kind: Kind, ends: Array, result: Plain) -> Plain:
-    """Radii at each degree from a plane's first axis toward its second, where they exist."""
-    young = kind in (ELASTIC, COMPLIANCE)
-    name = "Young's modulus" if young else f"Longitudinal {kind.name} constant"
-    stability = result["certificate"]["stability"] or {}
-    curves, notes = {}, []
-    for (side, stage), kelvin in zip((("before", "input"), ("after", "output")), ends, strict=True):
-        stable = stability.get(f"stable_{stage}", True)
-        radii = _sections(kind, kelvin) if stable else None
-        if radii is not None and np.isfinite(radii).all():
-            curves[side] = radii
-            continue
-        missing = "no finite Young's modulus to draw" if young else "nothing to draw"
-        cause = "out of range" if stable else "not positive definite"
-        notes.append(f"{side.capitalize()}: {missing}; the tensor is {cause}.")
-    if result["status"] == "repaired" and "after" in curves:
-        notes.append("After: the low values are set by the floor, not by the material.")
-
-    noise = 0.0 if kind.symmetric else 1e-9 * float(np.abs(ends).max())
-    if not kind.symmetric:
-        notes.append(
-            "After: zero throughout these planes."
-            if curves["after"].max() <= noise
-            else "Positive lobes are drawn; the opposite direction has the opposite sign."
-        )
-    planes = []
-    if curves and (own := np.max(list(curves.values()), axis=(0, 2))).max() > noise:
-        # A repaired tensor can be stiff along one needle, which would shrink the rest to a dot.
-        scales = np.where(kind.symmetric & (own < own.max() / 50), own, own.max())
-        if scales.min() < scales.max():
-            notes.append("The planes are drawn to different scales.")
-        for index, names in enumerate(_PLANES):
-            sides = {side: radii[index].tolist() for side, radii in curves.items()}
-            planes.append({"axes": list(names), "scale": float(scales[index]), "curves": sides})
-    units = "GPa" if young else _typeset(kind.base_unit)
-    return {"name": name, "units": units, "notes": notes, "planes": planes}
-
-
-def _sections(kind: Kind, kelvin: Array) -> Array:
-    """(planes, 360): the tensor contracted with a direction on every index, or Young's modulus."""
-    first, second = (np.array([[_AXES[plane[at]]] for plane in _PLANES]) for at in (0, 1))
-    directions = first * np.cos(_ANGLES)[:, None] + second * np.sin(_ANGLES)[:, None]
-    dyads = (directions[..., None] * directions[..., None, :]).reshape(len(_PLANES), -1, 9)
-    dyads = dyads @ embedding(6).T
-    left, right = (dyads if side == 6 else directions for side in kind.shape)
-    with np.errstate(all="ignore"):
-        if kind not in (ELASTIC, COMPLIANCE):
-            return np.asarray(np.maximum(((left @ kelvin) * right).sum(axis=-1), 0.0))
-        # A sum of squares stays positive even when the floor is 1e-15 of the largest eigenvalue.
-        values, vectors = np.linalg.eigh(kelvin)
-        return np.asarray(
-            1 / ((dyads @ vectors) ** 2 @ (1 / values if kind is ELASTIC else values))
-        )

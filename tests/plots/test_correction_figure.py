@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from matplotlib.text import Text
 
-from plots.textbook import CUBE, E14, KINDS, cubic, noisy
+from plots.textbook import AUXETIC, CUBE, E14, KINDS, cubic, noisy
 from starg.errors import InvalidOption, InvalidTensor
 from starg_service.plots import plot_correction
 
@@ -94,3 +94,28 @@ def test_files_are_read_and_pyplot_is_left_alone(tmp_path):
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0
     assert (tmp_path / "figure.PDF").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.slow
+def test_properties_add_the_surfaces_of_all_four_quantities(tmp_path):
+    figure = plot_correction(None, cubic(), tmp_path / "a.png", point_group="m-3m", properties=True)
+    titles = [axes.get_title() for axes in figure.axes if axes.name == "3d"]
+    assert len(titles) == 6
+    assert {"Least shear modulus\nmin 23.5 GPa", "Greatest shear modulus\nmax 75 GPa"} < set(titles)
+    assert "point group m-3m (declared)" in words(figure)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("tensor", "repair", "drawn"),
+    [
+        (AUXETIC, True, [["before", "after"], ["positive", "negative"]]),
+        (np.diag([50, 50, 25]), True, [["before", "after"]]),
+        (np.diag([50, 50, -5]), True, [["after"]]),
+        (np.diag([50, 50, -5]), False, []),
+    ],
+    ids=["auxetic", "no contraction", "repaired", "unstable"],
+)
+def test_a_sheet_has_polar_plots(tensor, repair, drawn, tmp_path):
+    options = {"kind": "elastic_2d", "point_group": "mm2", "repair": repair}
+    assert sorted(sections(plot_correction(None, tensor, tmp_path / "a.png", **options))) == drawn

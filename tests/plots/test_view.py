@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import starg
-from plots.textbook import CUBE, E14, HEXAGONAL, KINDS, ZINC_BLENDE, cubic, noisy
+from plots.textbook import AUXETIC, CUBE, E14, HEXAGONAL, KINDS, ZINC_BLENDE, cubic, noisy
 from starg.crystal.pipeline import Context
 from starg.errors import InvalidTensor
 from starg_service._view import view
@@ -126,3 +126,38 @@ def test_a_bad_record_raises_its_error():
 def test_workers_need_not_load_matplotlib():
     code = "import sys, starg_service._view; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_surfaces_come_with_the_properties_in_the_axes_of_the_tensor():
+    assert look(CUBE, cubic())["surfaces"] == []
+    assert look(CUBE, cubic(88, 115, 40), properties=True)["surfaces"] == []
+    turn = Rotation.from_rotvec([0.3, 0.5, 0.7]).as_matrix()
+    data = look({**HEXAGONAL, "lattice": HEXAGONAL["lattice"] @ turn}, cubic(), properties=True)
+    polar, around = np.radians([35, 110])
+    direction = [np.sin(polar) * np.cos(around), np.sin(polar) * np.sin(around), np.cos(polar)]
+    expected = young(np.array(data["result"]["tensor"]), direction)
+    assert data["surfaces"][0]["values"][7][22] == pytest.approx(expected, rel=1e-4)
+    assert len(data["surfaces"]) == 6
+    for surface in data["surfaces"]:
+        for end, mark in surface["marks"].items():
+            assert getattr(np, end)(surface["values"]) == pytest.approx(mark["value"], rel=0.01)
+
+
+def test_a_sheet_has_its_own_labels_and_polar_curves():
+    data = look(None, AUXETIC, kind="elastic_2d", point_group="mm2")
+    [pair], sheet = data["matrices"], data["result"]["sheet"]
+    assert pair["rows"] == ["xx", "yy", "xy"]
+    assert np.argwhere(pair["forbidden"]).tolist() == [[0, 2], [1, 2], [2, 0], [2, 1]]
+    [moduli] = curves(data, "after")
+    assert moduli[[0, 90]] == pytest.approx([sheet["young"]["x"], sheet["young"]["y"]])
+    [ratios] = [plane["curves"] for plane in data["sheet_poisson"]["planes"]]
+    assert ratios["positive"][0] == pytest.approx(sheet["poisson"]["x"])
+    assert -max(ratios["negative"]) == pytest.approx(sheet["poisson"]["min"], rel=1e-2)
+
+
+@pytest.mark.parametrize("group", ["1", "-3m", "-6m2", "isotropic"])
+@pytest.mark.parametrize("kind", [*KINDS, "elastic_2d"])
+def test_a_declared_group_needs_no_structure(kind, group):
+    data = look(None, KINDS.get(kind, (None, AUXETIC))[1], kind=kind, point_group=group)
+    shares = sum(irrep["fraction"] for irrep in data["irreps"])
+    assert shares == pytest.approx(data["result"]["certificate"]["forbidden_fraction_before"])

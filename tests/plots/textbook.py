@@ -26,6 +26,7 @@ def noisy(matrix, size=2.0):
     return matrix + ((noise + noise.T) / 2 if noise.shape[0] == noise.shape[1] else noise)
 
 
+AUXETIC = [[60, 20, 1], [20, 35, 0], [1, 0, 45]]  # a sheet, in N/m
 E14 = np.hstack([np.zeros((3, 3)), 0.16 * np.eye(3)])
 
 KINDS = {

@@ -89,7 +89,7 @@ def columns_for(options: Mapping[str, Any], per_row: Collection[str] = ()) -> di
 
     ``options`` are the job's own, and ``per_row`` names those that its rows may set.
     """
-    added = []
+    added: list[str] = []
     if properties := options.get("properties") or "properties" in per_row:
         added += _PROPERTIES
     if options.get("kind") == SHEET.name or (properties and "kind" in per_row):

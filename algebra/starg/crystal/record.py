@@ -21,6 +21,7 @@ from starg.crystal.tensor.given import Tensor, load_tensor
 from starg.crystal.tensor.kinds import SHEET
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor
 from starg.formats import Cell, read_structure
+from starg.formats.structures.masses import Packing, packing_of
 
 MAX_ATOMS = 2000
 _DATA_FIELDS = frozenset({"structure", "tensor", "id", "metadata"})
@@ -69,6 +70,12 @@ class Record:
     @property
     def search_options(self) -> Options:
         return self.crystal.options if self.crystal else self.options
+
+    @property
+    def packing(self) -> Packing | None:
+        """None if the masses are unknown, or if vacuum leaves a density no meaning."""
+        crystal = self.crystal
+        return packing_of(crystal.sent) if crystal and not crystal.geometry.vacuum else None
 
     def other_cif_axes(self, symmetry: OrientedGroup) -> OrientedGroup | None:
         """The symmetry under the other ``cif_axes``, where that choice can matter."""

@@ -9,6 +9,7 @@ import numpy as np
 from starg.crystal.advice.case import Case
 from starg.crystal.advice.table import record_warnings
 from starg.crystal.correction.stack import UNCHANGED, Corrected, Measures
+from starg.crystal.properties.describe import describe_properties
 from starg.crystal.properties.moduli import describe_moduli, has_moduli
 from starg.crystal.properties.sheet import sheet_moduli
 from starg.crystal.record import Record
@@ -34,6 +35,8 @@ def write_results(
     for index, (record, result) in enumerate(zip(records, results, strict=True)):
         if kind.planar and (record.options.detail == "full" or record.options.properties):
             result["sheet"] = _sheet(record, corrected.tensors[index], corrected.measures[index])
+    for index, properties in describe_properties(records, symmetries, corrected).items():
+        results[index]["properties"] = properties
     return results
 
 

@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from rich.columns import Columns
@@ -12,7 +12,7 @@ from rich.text import Text
 
 Plain = dict[str, Any]
 
-_READ_WITH = ("kind", "units", "notation", "frame", "symprec")
+_READ_WITH = ("kind", "units", "notation", "frame", "symprec", "point_group")
 
 
 def print_correction(seen: Plain) -> None:
@@ -27,8 +27,11 @@ def print_correction(seen: Plain) -> None:
         console.print("· forbidden by symmetry   * forbidden, but not zero as sent", style="dim")
     console.print()
     console.print(_facts(_figures(result, seen["spectrum"]["units"])))
+    if seen["property_lines"]:
+        console.print()
+        console.print(_facts(seen["property_lines"]))
     for warning in result["warnings"]:
-        words = _printable(_with_flags(warning))
+        words = "\n".join(map(_printable, _with_flags(warning)))
         console.print(Text.assemble((f"\nWarning ({warning['code']}): ", "bold yellow"), words))
 
 
@@ -54,7 +57,7 @@ def _printable(text: str) -> str:
     return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
 
 
-def _facts(rows: Iterator[tuple[str, str]]) -> Table:
+def _facts(rows: Iterable[tuple[str, str]]) -> Table:
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
     for name, value in rows:
@@ -65,11 +68,10 @@ def _facts(rows: Iterator[tuple[str, str]]) -> Table:
 def _heading(result: Plain, summary: str) -> Iterator[tuple[str, str]]:
     if result["id"] is not None:
         yield "Record", str(result["id"])
-    yield (
-        "Symmetry",
-        "{point_group}, {crystal_system}; space group {space_group_symbol} "
-        "({space_group_number}) at symprec {symprec:g} Å".format(**result["symmetry"]),
-    )
+    found = "space group {space_group_symbol} ({space_group_number}) at symprec {symprec:g} Å"
+    if result["symmetry"]["space_group_number"] is None:
+        found = "declared, and not held against a structure"
+    yield "Symmetry", ("{point_group}, {crystal_system}; " + found).format(**result["symmetry"])
     yield "Status", f"{result['status']}. {summary}"
 
 
@@ -104,7 +106,8 @@ def _figures(result: Plain, unit: str) -> Iterator[tuple[str, str]]:
         yield "Least eigenvalue", f"{', '.join(stages)} ({unit})"
     if standard := result.get("standard"):
         constants = ", ".join(f"{k}={v:.5g}" for k, v in standard["constants"].items())
-        yield "Constants", f"{constants} ({unit}, IEEE axes)" if constants else "none allowed"
+        axes = "standard" if "sheet" in result else "IEEE"
+        yield "Constants", f"{constants} ({unit}, {axes} axes)" if constants else "none allowed"
     if moduli := result.get("moduli"):
         for name in ("bulk", "shear"):
             averages = (f"{_modulus(moduli, name, mean)} {mean.title()}" for mean in moduli[name])
@@ -124,13 +127,19 @@ def _modulus(moduli: Plain, *path: str) -> str:
     return "undefined" if value is None else f"{value:.4g}{mark}"
 
 
-def _with_flags(warning: Plain) -> str:
-    """The message, and its fix as this command takes it."""
+def _with_flags(warning: Plain) -> Iterator[str]:
+    """The message with its fix, and a line for each alternative, as this command takes them."""
+    fix = warning.get("fix")
+    yield f"{warning['message']} Here: {_flags(fix)}" if fix else warning["message"]
+    for other in warning.get("alternatives") or ():
+        yield f"Or, for another tensor that fits as well: {_flags(other)}"
+
+
+def _flags(options: Plain) -> str:
     flags = []
-    for name, value in warning.get("fix", {}).items():
-        flags.append(f"--{name.replace('_', '-')}")
-        if value is not True:
+    for name, value in options.items():
+        flags.append(f"--{'no-' * (value is False)}{name.replace('_', '-')}")
+        if not isinstance(value, bool):
             text = value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
             flags.append(shlex.quote(text))
-    message: str = warning["message"]
-    return f"{message} Here: {' '.join(flags)}" if flags else message
+    return " ".join(flags)

@@ -8,13 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch, Rectangle
-from matplotlib.projections.polar import PolarAxes
-from matplotlib.ticker import MaxNLocator
 
 from starg._internal import Context, as_source
 from starg_service._view import Plain, view
 from starg_service.plots import _canvas as canvas
 from starg_service.plots._canvas import AFTER, BEFORE, BETWEEN, FORBIDDEN, INK, MUTED, RULE
+from starg_service.plots._directions import draw_sections, draw_surfaces
 
 _LINE = 140  # characters that fit on a line of the heading
 
@@ -27,6 +26,9 @@ def plot_correction(
     The figure has the matrix before and after (6×6, 3×6 or 3×3, in the record's units), the
     forbidden energy by irrep, the eigenvalues of the Kelvin form against the floor, and sections
     of the directional Young's modulus (GPa) or, for other kinds, of the longitudinal constant.
+    A sheet has polar plots of its Young's modulus and Poisson's ratio. With ``properties=True``, a
+    stable crystal also has the surfaces of its Young's modulus, shear modulus, Poisson's ratio and
+    linear compressibility, in three dimensions.
 
     Args:
         structure: as for ``starg.enforce``.
@@ -54,7 +56,11 @@ def plot_view(data: Plain, path: canvas.Destination) -> Figure:
         2.7,
         3.3 + 0.15 * len(data["directional"]["notes"]) if data["directional"]["planes"] else 1.2,
     ]
-    figure, (*tables, charts, sections) = canvas.headed_sheet(_title(result), lines, heights, 0.05)
+    heights += [7.2] if data["surfaces"] else []
+    figure, areas = canvas.headed_sheet(_title(result), lines, heights, 0.05)
+    if data["surfaces"]:
+        draw_surfaces(areas.pop(), data["surfaces"])
+    *tables, charts, sections = areas
     for area, pair in zip(tables, matrices, strict=True):
         _draw_matrices(area, pair)
     irreps, spectrum = charts.subplots(1, 2, width_ratios=[4, 5])
@@ -63,7 +69,10 @@ def plot_view(data: Plain, path: canvas.Destination) -> Figure:
     title, empty = "Forbidden energy by irrep", "No part of this tensor is forbidden."
     canvas.draw_bars(irreps, title, bars if any(shares.values()) else [], empty)
     _draw_spectrum(spectrum, data["spectrum"])
-    _draw_directional(sections, data["directional"])
+    if data["sheet_poisson"]:
+        sections, beside = sections.subfigures(1, 2, squeeze=False).flat
+        draw_sections(beside, data["sheet_poisson"])
+    draw_sections(sections, data["directional"])
     return canvas.save(figure, path)
 
 
@@ -71,7 +80,7 @@ def _title(result: Plain) -> str:
     group = result["symmetry"]
     title = (
         f"{group['crystal_system']}, point group {group['point_group']} "
-        f"({group['space_group_symbol']}), {result['status']}"
+        f"({group['space_group_symbol'] or 'declared'}), {result['status']}"
     )
     name = canvas.record_name(result, 32)
     return f"{name}: {title}" if name else title[0].upper() + title[1:]
@@ -134,38 +143,3 @@ def _draw_spectrum(axes: Axes, spectrum: Plain) -> None:
     axes.tick_params(bottom=False)
     axes.spines["bottom"].set_visible(False)
     axes.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
-
-
-def _draw_directional(area: SubFigure, directional: Plain) -> None:
-    title = f"{directional['name']} by direction ({directional['units']}), in {directional['axes']}"
-    area.suptitle(title, x=0.012, ha="left", size=11, weight="bold", color=INK)
-    notes, planes = "\n".join(directional["notes"]), directional["planes"]
-    if not planes:
-        canvas.say(area.subplots(), notes)
-        return
-    area.supxlabel(notes or " ", x=0.012, ha="left", size=9, color=INK)  # shares the legend's row
-    panels = area.subplots(
-        1, len(planes), subplot_kw={"projection": "polar"}, gridspec_kw={"wspace": 0.06}
-    )
-    for axes, plane in zip(panels, planes, strict=True):
-        _draw_section(axes, plane)
-    area.legend(handles=panels[0].lines, loc="lower right", ncols=2, frameon=False, fontsize=9)
-
-
-def _draw_section(axes: PolarAxes, plane: Plain) -> None:
-    for side, radii in plane["curves"].items():
-        angles = np.linspace(0, 2 * np.pi, len(radii) + 1)
-        if side == "before":
-            axes.plot(angles, radii + radii[:1], "--", color=BEFORE, label=side, zorder=2.5)
-        else:
-            axes.plot(angles, radii + radii[:1], color=AFTER, label=side)
-            axes.fill(angles[:-1], radii, color=AFTER, alpha=0.1, lw=0)
-    steps = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, plane["scale"])
-    rings = [ring for ring in steps if ring > 0]
-    axes.set_thetagrids([0, 90, 180, 270], [*plane["axes"], "", ""], size=10, color=INK)
-    axes.set_yticks(rings, [f"{ring:g}" for ring in rings], size=8, color=MUTED)
-    axes.set_ylim(0, 1.06 * plane["scale"])
-    axes.set_rlabel_position(-90)
-    axes.tick_params(axis="x", pad=-3)
-    axes.grid(color=RULE)
-    axes.spines[:].set_visible(False)

@@ -28,16 +28,16 @@ class Moduli(Model):
 class SoundVelocity(Model):
     """In the polycrystal, in m/s."""
 
-    longitudinal: float | None
-    transverse: float | None
-    mean: float | None
+    longitudinal: float
+    transverse: float
+    mean: float
 
 
 class ThermalConductivity(Model):
     """The least that the lattice can have, by two models, in W/m·K."""
 
-    clarke: float | None
-    cahill: float | None
+    clarke: float
+    cahill: float
 
 
 class Extreme(Model):
@@ -46,7 +46,7 @@ class Extreme(Model):
     value: float
     direction: list[float]
     second_direction: list[float] | None = None
-    """For the shear modulus and Poisson's ratio."""
+    """For the shear modulus, and for Poisson's ratio, where it is that of the contraction."""
 
 
 class Range(Model):
@@ -59,18 +59,19 @@ class Range(Model):
 class Extremes(Model):
     """Young's and shear modulus in GPa, Poisson's ratio, and linear compressibility in 1/TPa."""
 
-    young: Range | None
-    shear: Range | None
-    poisson: Range | None
-    linear_compressibility: Range | None
+    young: Range
+    shear: Range
+    poisson: Range
+    linear_compressibility: Range
 
 
 class SoftestMode(Model):
     """The strain that the symmetrized tensor resists least, before any repair."""
 
     eigenvalue: float
-    strain: list[float] | list[list[float]]
-    """In the axes of ``tensor``."""
+    """The least of the Kelvin stiffness, in GPa. Negative if the crystal gives way."""
+    strain: list[list[float]]
+    """3×3 with unit norm, in the axes of ``tensor``."""
 
 
 class Properties(Model):
@@ -81,7 +82,7 @@ class Properties(Model):
     pugh_ratio: float | None
     """K / G."""
     vickers_hardness: float | None
-    """In GPa."""
+    """In GPa, by the model of Tian, Xu and Zhao (2012)."""
     sound_velocity: SoundVelocity | None
     debye_temperature: float | None
     """In K."""

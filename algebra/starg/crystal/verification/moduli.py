@@ -23,7 +23,7 @@ def moduli_fault(recount: Recount) -> str:
         return "this kind has none"
     if bool(claimed.set_by_floor) != (recount.result.status == "repaired"):
         return "set_by_floor does not agree with the status"
-    for name, value, error in _moduli(recount):
+    for name, value, error in expected_moduli(recount):
         stated: Any = claimed
         for part in name.split("."):
             stated = stated[part]
@@ -32,7 +32,7 @@ def moduli_fault(recount: Recount) -> str:
     return ""
 
 
-def _moduli(recount: Recount) -> Iterator[tuple[str, float, float]]:
+def expected_moduli(recount: Recount) -> Iterator[tuple[str, float, float]]:
     """Each modulus that the tensor determines, with the error that round-off allows."""
     operator = as_operator(recount.output, recount.kind)
     if recount.least_eigenvalue(recount.output) <= recount.blur:

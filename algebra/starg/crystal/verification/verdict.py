@@ -28,6 +28,7 @@ from starg.crystal.tensor.notations import standard_convention
 from starg.crystal.verification.figures import Recount
 from starg.crystal.verification.group import generator_fault, reference_for
 from starg.crystal.verification.moduli import moduli_fault, sheet_fault
+from starg.crystal.verification.properties import claims_properties, properties_fault
 from starg.errors import InvalidOption, RecordError, SymmetryNotFound
 
 _MEANINGS = {
@@ -43,6 +44,7 @@ _MEANINGS = {
     "harmonics": "each harmonic share is as stated",
     "standard": "the standard form is the same tensor in standard axes",
     "moduli": "the moduli are those of the tensor",
+    "properties": "the properties are those of the tensor, and a search finds no farther extreme",
     "sheet": "the sheet's plane is the structure's, and its moduli are those of the tensor",
 }
 _IF_DECLARED = {
@@ -177,6 +179,8 @@ def _faults(record: Record, data: object) -> Iterator[tuple[str, str]]:
         yield "harmonics", recount.harmonics()
     if result.moduli is not None:
         yield "moduli", moduli_fault(recount)
+    if record.options.properties or claims_properties(result.properties):
+        yield "properties", properties_fault(recount, record.packing)
     if isinstance(result.sheet, Sheet) or (record.tensor.convention.kind.planar and result.sheet):
         yield "sheet", sheet_fault(recount, crystal.sheet if crystal else None)
 
