@@ -6,6 +6,9 @@ import { capital } from "./format.js";
 const TITLES = new Map(Object.entries({
   unstable_input: "The tensor is not stable",
   large_correction: "The correction is large",
+  structure_mismatch: "The structure and its source disagree",
+  piezoelectric_sign: "The sign may be reversed",
+  shear_factor_assumed: "A factor of two was assumed",
   frame_mismatch: "The axes or the order look wrong",
   cif_frame_assumed: "The CIF's axes were assumed",
   triangle_mirrored: "Half of the matrix was filled in",

@@ -109,6 +109,6 @@ def test_a_file_cut_anywhere_in_its_total_is_refused():
             read(WHOLE[:stop])
 
 
-def test_an_outcar_is_no_structure():
-    with pytest.raises(InvalidStructure, match="send the POSCAR"):
+def test_an_outcar_that_lists_no_cell_is_no_structure():
+    with pytest.raises(InvalidStructure, match="lists no cell"):
         read_structure(WHOLE)

@@ -158,7 +158,6 @@ def with_entry(value):
         ({"C11": None}, "tensor.C11"),
         ({"C11": 1, "units": "kbar"}, "options go beside"),
         ({"C1111": 1}, "unknown field 'C1111'"),
-        ({"raw": UPPER, "ieee_format": UPPER}, '"frame": "ieee"'),
         ('{"C11": 1, "C11": 2}', "twice"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from pymatgen.core.tensors import Tensor
 
 from formats.samples import (
     LOWER,
@@ -79,6 +80,8 @@ TEXTS = {
     "python dict": str(dict(PAIRS)),
     "printed twice": f"first\n{ROWS}again\n{ROWS}",
     "vaspkit": VASPKIT,
+    "remarks": table(STIFFNESS, ",").replace("\n", ",see run 3\n"),
+    "one remark": ROWS.replace("\n", " checked\n", 1),
 }
 
 
@@ -153,6 +156,37 @@ def test_thousands_are_grouped_by_the_other_mark(swap):
 )
 def test_a_title_states_units_but_a_pressure_does_not(title, units):
     assert read(f"{title}\n{ROWS}").units == units
+
+
+@pytest.mark.parametrize(
+    ("title", "units", "factor"),
+    [
+        ("Cij (Mbar)", "Mbar", 1),
+        ("Cij (10¹¹ Pa)", "Mbar", 1),
+        ("Cij (10^2 GPa)", "Mbar", 1),
+        ("Cij in units of 100 GPa", "Mbar", 1),
+        ("Cij (10^10 N/m²)", "GPa", 10),
+        ("Cij (10^11 dyn/cm2)", "GPa", 10),
+        ("Cij (bar)", "GPa", 1e-4),
+        ("Cij (Ha/bohr^3)", "GPa", 29421.0157),
+        ("Cij (10^6 psi)", "GPa", 6.894757),
+        ("Sij (10^-13 cm²/dyn)", "1/TPa", 1),
+        ("Sij (10^-11 m²/N)", "1/Mbar", 1),
+    ],
+)
+def test_units_are_kept_if_a_record_can_have_them_and_else_converted(title, units, factor):
+    data = read(f"{title}\n{ROWS}")
+    assert data.units == units
+    np.testing.assert_allclose(data.values, factor * STIFFNESS)
+
+
+def test_a_full_tensor_may_be_as_numpy_prints_it():
+    for kind, full in [
+        ("elastic", Tensor.from_voigt(STIFFNESS)),
+        ("piezoelectric", Tensor.from_voigt(PIEZO)),
+    ]:
+        for text in (str(np.array(full)), repr(np.array(full)), repr(full)):
+            np.testing.assert_array_equal(read(text, kind).values, full)
 
 
 def test_units_may_follow_the_rows():
@@ -233,17 +267,17 @@ def test_a_few_constants_in_prose(text, units):
         ("xx yy zz yz xz xy\n" + table(STIFFNESS, " ", VASP_LABELS), "two orders"),
         ("C11 C12 C13 C33 C44 C66\n" + ROWS, "each row is a tensor"),
         ("C11 C12 C44\n1 2 3\n4 5 6", "several rows"),
-        ("Cij (Mbar)\n" + ROWS, "units, 'mbar'"),
-        ("Cij (10^11 Pa)\n" + ROWS, "units"),
-        ("Cij in units of 100 GPa\n" + ROWS, "units"),
-        ("Elastic Tensor (unit:10^2GP)\n" + ROWS, "units"),
-        ("Stiffness Tensor C_ij (in N/m):\n" + ROWS, "layer"),
+        ("Cij (a.u.)\n" + ROWS, "units, 'a.u.'"),
+        ("Cij in units of 160.2 GPa\n" + ROWS, "units"),
+        ("MgO in 10 GPa of neon\n" + ROWS, "units"),
+        ("Cij (GPa nm)\n" + ROWS, "units"),
+        (ROWS.replace("150.5", "#REF!"), "line 3: '#REF!' is a spreadsheet's error"),
         ("in GPa or kbar\n" + ROWS, "two units"),
         ("Compliance (GPa)\n" + ROWS, "calls the tensor 'compliance'"),
         ("C11 = 1 GPa, C12 = 2 kbar", "two units"),
         ("C11 = 166\nC12 = ?", "C12 must be followed by one number"),
         ("C11 = 166 170", "one number"),
-        ("C11 = 1.66 x 10^11 Pa", "one number|units"),
+        ("C11 = 1.66 x 10^11 Pa\nC12 = 6.4 x 10^10 Pa", "two units"),
         ("C66 = 0.5*(C11 - C12)", "one number"),
         ("C14 = -C24 = 17", "one number"),
         ("C11 - C12 = 100", "one number"),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from starg.crystal.advice import figures, mismatch, plausibility, sheet, structure
+from starg.crystal.advice import figures, mismatch, plausibility, sheet, source, structure
 from starg.crystal.advice.case import Case, Finding
 from starg.crystal.record import Crystal
 
@@ -19,6 +19,13 @@ class OfStructure:
         return self.evidence(case.record.crystal) if case.record.crystal else None
 
 
+class OfStructureOrSource(OfStructure):
+    """The same, or else what the tensor's source says against the structure."""
+
+    def __call__(self, case: Case) -> Finding | None:
+        return source.other_structure(case) or super().__call__(case)
+
+
 def _frame_mismatch(case: Case) -> Finding | None:
     planar = case.record.tensor.convention.kind.planar
     return sheet.frame_mismatch(case) if planar else mismatch.frame_mismatch(case)
@@ -26,6 +33,9 @@ def _frame_mismatch(case: Case) -> Finding | None:
 
 # Causes come before their symptoms, since ``strict`` reports the first.
 WARNINGS: dict[str, Callable[[Case], Finding | None]] = {
+    "structure_mismatch": OfStructureOrSource(source.contradicted_formula),
+    "piezoelectric_sign": source.piezoelectric_sign,
+    "shear_factor_assumed": source.shear_factor_assumed,
     "frame_mismatch": _frame_mismatch,
     "cif_frame_assumed": figures.cif_frame_assumed,
     "implausible_magnitude": plausibility.implausible_magnitude,

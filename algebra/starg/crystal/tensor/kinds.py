@@ -56,7 +56,8 @@ ELASTIC = Kind(
     "elastic",
     "C",
     (6, 6),
-    {"GPa": 1.0, "MPa": 1e-3, "Pa": 1e-9, "kbar": 0.1, "eV/A^3": _EV_PER_CUBIC_ANGSTROM},
+    {"GPa": 1.0, "MPa": 1e-3, "Pa": 1e-9, "kbar": 0.1, "eV/A^3": _EV_PER_CUBIC_ANGSTROM}
+    | {"Mbar": 100.0, "TPa": 1e3},
     ("Pa", 1e9),
     floor=1e-3,
     plausible=(4.0, 2000.0),
@@ -72,6 +73,7 @@ COMPLIANCE = Kind(
         "1/Pa": 1e9,
         "1/kbar": 10.0,
         "A^3/eV": 1 / _EV_PER_CUBIC_ANGSTROM,
+        "1/Mbar": 0.01,
     },
     ("1/Pa", 1e-9),
     floor=1e-6,  # diamond has an eigenvalue of 7.5e-4, so the stiffness floor would not do
@@ -122,7 +124,9 @@ UNITS = {
     for name in KIND_NAMES
 }
 
-_SPELLINGS = str.maketrans({"Å": "A", "\N{ANGSTROM SIGN}": "A", "³": "^3", "²": "^2"})
+_SPELLINGS = str.maketrans({"Å": "A", "å": "A", "\N{ANGSTROM SIGN}": "A", "³": "^3", "²": "^2"})
+_BY_LOWER_CASE = {unit.lower(): unit for kind in KINDS for unit in kind.units}
+_MILLI = ("mPa", "mbar", "mBar")  # as written, these are not MPa and Mbar
 
 
 def symmetric_part(kind: Kind, kelvin: Any) -> Any:
@@ -130,18 +134,28 @@ def symmetric_part(kind: Kind, kelvin: Any) -> Any:
     return (kelvin + kelvin.mT) / 2 if kind.symmetric else kelvin
 
 
-@lru_cache(maxsize=64)
 def is_unit(units: str) -> bool:
     """Whether any kind has this unit."""
-    return any(units.translate(_SPELLINGS) in kind.units for kind in KINDS)
+    return bool(unit_name(units))
+
+
+@lru_cache(maxsize=64)
+def unit_name(units: str) -> str:
+    """The table's spelling of a unit in any letter case; empty if it has none."""
+    plain = units.strip().translate(_SPELLINGS)
+    return "" if plain.endswith(_MILLI) else _BY_LOWER_CASE.get(plain.lower(), "")
 
 
 def find_kind(name: str, units: str | None = None) -> tuple[Kind, str]:
     """The definition that a record's ``kind`` and ``units`` select, and the unit's own name."""
     for kind in KINDS:
         if kind.name == name:
-            unit = kind.base_unit if units is None else units.translate(_SPELLINGS)
+            unit = kind.base_unit if units is None else unit_name(units)
             if unit in kind.units:
                 return kind, unit
     known = ", ".join(UNITS[name])
-    raise InvalidOption(f"units: {units!r:.40} is not a unit of kind {name!r}; use one of {known}")
+    others = [kind.name for kind in KINDS if unit_name(units or "") in kind.units]
+    hint = f', or send "kind": "{others[0]}"' if others else ""
+    raise InvalidOption(
+        f"units: {units!r:.40} is not a unit of kind {name!r}; use one of {known}{hint}"
+    )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -28,6 +29,8 @@ class Kind(Protocol):
     def si(self) -> tuple[str, float]: ...
     @property
     def indices(self) -> str: ...
+    @property
+    def planar(self) -> bool: ...
 
 
 class Wanted(NamedTuple):
@@ -35,11 +38,31 @@ class Wanted(NamedTuple):
 
     name: str
     shape: Shape
+    symbol: str
     kinds: Sequence[Kind]
+    frame: object = None
+    """The record's axes, which choose among a document's tensors."""
+    slab: bool = False
+    """Whether this 6×6 is to give a sheet's stiffness."""
 
     def instead(self, name: str) -> "Wanted":
         """The same request for another kind."""
-        return Wanted(name, next(k.shape for k in self.kinds if k.name == name), self.kinds)
+        if name == self.name:
+            return self
+        kind = next(kind for kind in self.kinds if kind.name == name)
+        return self._replace(name=name, shape=kind.shape, symbol=kind.symbol)
+
+    def by_symbol(self, symbol: str) -> Kind:
+        """The kind of a solid whose constants have this letter."""
+        return next(kind for kind in self.kinds if kind.symbol == symbol and not kind.planar)
+
+
+class Doubt(Enum):
+    """What a source leaves open, though it was read."""
+
+    OLD_VASP_SIGN = auto()
+    TAKEN_AS_VOIGT = auto()
+    TAKEN_AS_CARTESIAN = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +77,9 @@ class TensorData:
         mirrored: one triangle of a square matrix was all zero, and was filled from the other.
         partial: named constants were given, and some were left out.
         quantity: the kind of tensor, if the source states it.
+        frame: ``"ieee"``, if the source says that the tensor is not in its structure's axes.
+        structure: the source's own structure, unread, in a form that ``read_structure`` takes.
+        doubt: a known reason why the numbers may not mean what they seem to.
     """
 
     values: Array
@@ -62,6 +88,9 @@ class TensorData:
     mirrored: bool = False
     partial: bool = False
     quantity: str | None = None
+    frame: str | None = None
+    structure: object = None
+    doubt: Doubt | None = None
 
 
 def arrange(source: object, shape: Shape) -> tuple[Array, bool]:
@@ -72,6 +101,8 @@ def arrange(source: object, shape: Shape) -> tuple[Array, bool]:
     if square and has_rows and (triangle := _from_ragged(rows)) is not None:
         return triangle, False
     values = as_array(rows, "tensor", InvalidTensor)
+    if not values.size:
+        raise InvalidTensor(f"the tensor is empty; it must be {describe_shape(shape)}")
     if values.shape == (math.prod(shape),):
         values = values.reshape(shape)
     if values.shape == shape:
@@ -79,8 +110,17 @@ def arrange(source: object, shape: Shape) -> tuple[Array, bool]:
     if values.shape == _full_shape(shape):
         return values, False
     if shape == (6, 6) and values.shape == (21,):
-        return arrange(np.split(values, np.cumsum([6, 5, 4, 3, 2])), shape)
+        return from_flat(values, shape), False
     raise InvalidTensor(wrong_shape(values.shape, shape))
+
+
+def from_flat(numbers: Array, shape: Shape) -> Array:
+    """By rows: the matrix, the full tensor if there are more, or the upper triangle if fewer."""
+    if numbers.size >= math.prod(shape):
+        return numbers.reshape(shape if numbers.size == math.prod(shape) else _full_shape(shape))
+    matrix, upper = np.empty(shape), np.triu_indices(shape[0])
+    matrix[upper] = matrix.T[upper] = numbers
+    return matrix
 
 
 def mirror(matrix: Array) -> tuple[Array, bool]:
@@ -130,6 +170,8 @@ def wrong_shape(found: tuple[int, ...], shape: Shape) -> str:
         hint = "; six numbers could be in Voigt order or a triangle by rows"
     elif found[1:] in (shape, _full_shape(shape)):
         hint = "; a record holds one tensor, not a stack"
+    elif (found, shape) == ((3, 3), (6, 6)):
+        hint = "; set 'kind' to 'elastic_2d' for a sheet's stiffness in N/m, or to 'dielectric'"
     elif found in ((6, 6), (3, 3, 3, 3), (3, 3), (3, 6), (3, 3, 3)):
         hint = "; if it is another kind of tensor, set 'kind'"
     wanted = " or ".join(dict.fromkeys(forms))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from starg.errors import InvalidTensor
 from starg.formats.tensors.freeform.statements import pair_labels
-from starg.formats.text import to_number
+from starg.formats.text import NUMBER, to_number
 from starg.formats.values import quote
 
 _LONGEST_LINE = 2000
@@ -26,6 +26,7 @@ _FILLER = re.compile(r"(?i)sym(?:m|metric)?\.?|[-.·•*]")
 _AXIS = re.compile(r"(?i)[xyz]{1,2}:?|[a-z][1-6]j?:?")
 _INNER_COMMA = re.compile(r"[0-9],[0-9]")
 _OTHER_SEPARATOR = re.compile(r'[0-9]"?+[\s;|&]++"?+[+-]?+[0-9]')
+_BEFORE_REMARK = re.compile(rf'(?<![\w.])(?:{NUMBER.pattern}[ \t,;|"]{{1,40}}+){{3}}(?=[^\W\d_])')
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:\{mark}[0-9]{{3}})++(?:\{other}[0-9]*+)?")
     for mark, other in (",.", ".,")
@@ -63,6 +64,11 @@ def split_lines(text: str, first: int = 1) -> list[Line]:
     inside = any(_INNER_COMMA.search(t) and _OTHER_SEPARATOR.search(t) for t in numeric)
     commas = not inside and any(piece.count(",") > 1 for piece in numeric)
     return [_line(number, piece, commas) for number, piece in pieces]
+
+
+def remarks_as_comments(text: str) -> str:
+    """Words that follow a row's numbers, such as a spreadsheet's last column, become a comment."""
+    return _BEFORE_REMARK.sub(r"\g<0> # ", text)
 
 
 def words_of(text: str, commas: bool) -> list[str]:

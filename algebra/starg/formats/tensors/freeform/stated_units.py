@@ -3,16 +3,21 @@
 import math
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from starg.errors import InvalidTensor
 from starg.formats.tensors.data import Kind
 from starg.formats.values import quote
 
 _EV_PER_CUBIC_ANGSTROM = math.log10(1.602176634e11)  # Pa
+_HARTREE_PER_CUBIC_BOHR = math.log10(2.9421015697e13)  # Pa
+_PSI = math.log10(6894.757293)  # Pa
+_BOHR = r"(?:bohr|a0|a\.u\.?)\^?3"
 _ANGSTROM = r"(?:a|å|ang|angst|angstrom|angstroms)"
 # Each spelling, its SI unit and its power of ten. Those with no SI unit are known, to be refused.
 _SPELLINGS = (
-    (r"gpa|gigapascals?|gn/m\^?2", "Pa", 9),
+    (r"gpa[ *·.]?(?:nm|å|ang)", "", 0),
+    (r"gpa|(?<=\d)gp|gigapascals?|gn/m\^?2", "Pa", 9),
     (r"mpa|megapascals?|n/mm\^?2", "Pa", 6),
     (r"tpa", "Pa", 12),
     (r"kpa", "Pa", 3),
@@ -21,6 +26,10 @@ _SPELLINGS = (
     (r"bars?", "Pa", 5),
     (r"pa|pascals?|n/m\^?2|n ?m\^?-2|j/m\^?3", "Pa", 0),
     (r"dyne?s?/cm\^?2", "Pa", -1),
+    (r"psi", "Pa", _PSI),
+    (r"ksi", "Pa", _PSI + 3),
+    (rf"(?:ha|hartree)/{_BOHR}", "Pa", _HARTREE_PER_CUBIC_BOHR),
+    (rf"ry/{_BOHR}", "Pa", _HARTREE_PER_CUBIC_BOHR - math.log10(2)),
     (r"m\^?2/n", "1/Pa", 0),
     (r"pm\^?2/n", "1/Pa", -12),
     (r"cm\^?2/dyne?", "1/Pa", 1),
@@ -31,7 +40,11 @@ _SPELLINGS = (
     (r"pc/n|pm/v", "C/N", -12),
     (r"c/n|m/v", "C/N", 0),
     (r"f/m", "F/m", 0),
-    (r"[pn]f/m|n/m|[km]?psi|ksi|e +angst|(?:ha|hartree|ry|mev)/[a-zå0]{1,9}\^?3", "", 0),
+    (r"nf/m", "F/m", -9),
+    (r"pf/m", "F/m", -12),
+    (r"n/m|n m\^-1|j/m\^?2", "N/m", 0),
+    (rf"ev ?/ ?{_ANGSTROM}\^?2", "N/m", _EV_PER_CUBIC_ANGSTROM - 10),
+    (r"m/n|[km]psi|e +angst|(?:ha|hartree|ry|mev)/[a-zå0]{1,9}\^?[23]", "", 0),
     (r"a\.u\.?|atomic units", "", 0),
 )
 _UNIT = re.compile(
@@ -48,19 +61,40 @@ _PLAIN = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹µÅ_", "-0123456789μÅ "
 _COMMON_WORDS = re.compile(r"pa|pascals?|bars?|psi|a\.u\.?|c/n")
 _INTRODUCED = re.compile(r"(?:[(\[/]|\bin|\bunits?(?: of)? ?[:=]?)[ ,;\t]*$")
 _AFTER_NUMBER = re.compile(r"(?<![a-z\d.])(?<![a-z]-)[\d.]+(?:e[+-]?\d+)? *$")
-_SCALE = re.compile(r"\b(?:in|units?(?: of)? ?[:=]?|x|×) *[\d.]+ *$")
+_SCALE = re.compile(r"(?:\b(?:in|units?(?: of)? ?[:=]?|x)|×) *(?P<factor>[\d.]+) *$")
+_POWER_OF_TEN = re.compile(r"10*|0?\.0*1")
 _CONDITION = re.compile(r"(?:\bat|\bunder|@|\bp ?=|\bpressure(?: of| ?[=:])?) *$")
 _BEFORE_VALUE = re.compile(r"[)\]]? *[=:] *[+-]?\d")
 _OF_TENSOR = re.compile(r"ij|stiff|compli|elastic (?:c|moduli)|tensor|matri|constants|units")
 _OF_SCALAR = re.compile(r"(?:pressure|stress|modulus|hardness|compressibility)\b.{0,12}$")
 _CONTEXT = 40
+_LARGEST_POWER = 30
 
 
-def stated_units(line: str, where: str, kinds: Sequence[Kind]) -> set[tuple[str, str]]:
-    """Each unit that the line states, with its kind. A value's unit (``at 5 GPa``) is not one.
+class Stated(NamedTuple):
+    """Units that a text states. If a record cannot have them, ``scale`` leads to some it can."""
+
+    units: str
+    kind: str
+    scale: float = 1.0
+
+
+def read_units(spelling: str, where: str, *kinds: Kind) -> tuple[str, float]:
+    """The units, and the scale to them, that a program's own spelling gives one of the kinds."""
+    if any(spelling in kind.units for kind in kinds):
+        return spelling, 1.0
+    found = stated_units(f"units: {spelling[:100]}", where, kinds)
+    if len(found) != 1:
+        raise _unusable(where, spelling)
+    units, _, scale = found.pop()
+    return units, scale
+
+
+def stated_units(line: str, where: str, kinds: Sequence[Kind]) -> set[Stated]:
+    """Each unit that the line states. A value's unit (``at 5 GPa``) is not one.
 
     Raises:
-        InvalidTensor: the line states a unit or a scale that no record can have.
+        InvalidTensor: the line states a unit or a scale that cannot be understood.
     """
     text = _SUPERSCRIPT.sub(r"^\g<0>", line.replace("**", "^")).translate(_PLAIN)
     text = " ".join(text.lower().replace("(kb)", "(kbar)").replace('"', "").split())
@@ -73,34 +107,40 @@ def stated_units(line: str, where: str, kinds: Sequence[Kind]) -> set[tuple[str,
             continue
         if not of_tensor and (_OF_SCALAR.search(before) or _BEFORE_VALUE.match(after)):
             continue
-        if not power and _SCALE.search(before):
-            raise _unusable(where, line.strip())
+        if not power and (scale := _SCALE.search(before)):
+            # A bare "in 10 GPa" may be a pressure.
+            bare = scale[0].startswith("in") and not before[: scale.start()].endswith(("(", "["))
+            if bare or not _POWER_OF_TEN.fullmatch(scale["factor"]):
+                raise _unusable(where, line.strip())
+            power = str(round(math.log10(float(scale["factor"]))))
         if not power and _AFTER_NUMBER.search(before) and not match["over"]:
             continue
-        bare = match[0] == match["unit"] and _COMMON_WORDS.fullmatch(match[0])
-        if bare and not _INTRODUCED.search(before):
+        common = match[0] == match["unit"] and _COMMON_WORDS.fullmatch(match[0])
+        if common and not _INTRODUCED.search(before):
             continue
         _, si, size = next(row for i, row in enumerate(_SPELLINGS) if match[f"u{i}"])
         if match["over"] or match["inverse"]:
             si, size = f"1/{si}", -size
         size += int(power or 0)
-        names = [
-            (name, kind.name)
-            for kind in kinds
-            for name, own in kind.units.items()
-            if kind.si[0] == si and abs(math.log10(own * kind.si[1]) - size) < 1e-9
-        ]
-        if not names:
+        kind = next((kind for kind in kinds if kind.si[0] == si), None)
+        if kind is None or abs(size) > _LARGEST_POWER:
             raise _unusable(where, match[0])
-        found.add(names[0])
+        found.add(_named(kind, size - math.log10(kind.si[1])))
     if re.search(r"10\^", _UNIT.sub("", text)) and re.search(r"unit|[(\[x×*] ?10\^", text):
         raise _unusable(where, line.strip())
     return found
 
 
+def _named(kind: Kind, size: float) -> Stated:
+    """``size`` is the power of ten by which the units exceed the kind's first."""
+    for name, own in kind.units.items():
+        if abs(math.log10(own) - size) < 1e-9:
+            return Stated(name, kind.name)
+    return Stated(next(iter(kind.units)), kind.name, 10.0 ** round(size, 12))
+
+
 def _unusable(where: str, words: str) -> InvalidTensor:
-    layer = "; N/m is a layer's stiffness, not a solid's" if words == "n/m" else ""
     return InvalidTensor(
-        f"{where}: the tensor's units, {quote(words)}, are not among those that a record can "
-        f"have{layer}; convert the numbers, and correct or remove the title"
+        f"{where}: the tensor's units, {quote(words)}, cannot be converted; give the numbers in "
+        "units such as GPa, and correct or remove the title"
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from starg.errors import InvalidTensor
 from starg.formats.tensors.data import Kind, TensorData
-from starg.formats.tensors.freeform.stated_units import stated_units
+from starg.formats.tensors.freeform.stated_units import Stated, stated_units
 
 _AXES = str.maketrans("123", "xyz")
 _PAIR = re.compile(r"(?<![xyz])[xyz]{2}(?![a-z0-9])|(?<![\w.])[123]{2}(?![\w.])")
@@ -62,7 +62,7 @@ def describe(
     With ``titled``, a line that names both the tensor and its units settles them.
     """
     shape = data.values.shape
-    units: dict[str, str] = {}
+    units: set[Stated] = set()
     quantity = data.quantity
     for where, line in prose:
         here = stated_units(line, where, kinds)
@@ -72,15 +72,19 @@ def describe(
         if titled and here and (named or re.search(r"(?i)elastic|tensor|piezo", line)):
             break
     if len(units) > 1:
-        raise InvalidTensor(f"the text gives the tensor two units: {' and '.join(sorted(units))}")
-    unit, implied = units.popitem() if units else (data.units, None)
+        names = sorted(f"{scale:g} {unit}".removeprefix("1 ") for unit, _, scale in units)
+        raise InvalidTensor(f"the text gives the tensor two units: {' and '.join(names)}")
+    unit, implied, scale = units.pop() if units else (data.units, None, 1.0)
     if unit is None and shape == (3, 6) and any(_STRAIN_FORM.search(t.lower()) for _, t in prose):
         unit, implied = strain_form_units(data), "piezoelectric"
+    if {quantity, implied} == {"elastic", "elastic_2d"}:  # only the units tell these apart
+        quantity = implied
     if quantity and implied and quantity != implied:
         raise InvalidTensor(f"the text calls the tensor {quantity!r}, but gives it in {unit}")
     notation = stated_notation([line for _, line in prose]) if 6 in shape else None
+    notation, quantity = notation or data.notation, quantity or implied
     return replace(
-        data, units=unit, quantity=quantity or implied, notation=notation or data.notation
+        data, values=data.values * scale, units=unit, quantity=quantity, notation=notation
     )
 
 

@@ -1,11 +1,14 @@
 """Matrices and triangles among the lines of a text, each with the prose that belongs to it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, takewhile
 
+import numpy as np
+
 from starg.errors import InvalidTensor
-from starg.formats.tensors.data import Shape, TensorData, Wanted, arrange, wrong_shape
+from starg.formats.tensors.data import Shape, TensorData, Wanted, arrange, from_flat, wrong_shape
 from starg.formats.tensors.freeform.named import is_name
 from starg.formats.tensors.freeform.rows import Line, is_value, to_numbers, words_of
 from starg.formats.tensors.freeform.statements import describe, named_quantity, pair_labels
@@ -13,6 +16,7 @@ from starg.formats.values import describe_shape, quote
 
 _LINES_ABOVE = 60
 _LINES_BELOW = 6
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z][A-Z/0]{2,9}[!?])")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,14 +27,20 @@ class Table:
     prose: Sequence[Line]
 
     @property
+    def titles(self) -> list[str]:
+        """The prose above the rows."""
+        return [line.text for line in self.prose if line.number <= self.rows[0].number]
+
+    @property
     def quantity(self) -> str | None:
         return next(filter(None, (named_quantity(line.text) for line in self.prose)), None)
 
     def read(self, wanted: Wanted) -> TensorData:
         """The numbers, and what the prose and the labels state about them."""
         shape, numbers = wanted.shape, to_numbers(self.rows)
-        flat = len(numbers) != shape[0]
-        values, mirrored = arrange([x for row in numbers for x in row] if flat else numbers, shape)
+        flat = np.array([x for row in numbers for x in row])
+        whole = numbers if len(numbers) == shape[0] else from_flat(flat, shape)
+        values, mirrored = arrange(whole, shape)
         labels = " ".join(row.label.rstrip(":") for row in self.rows).lower()
         prose = [(line.where, line.text) for line in self.prose]
         prose += [(row.where, row.comment) for row in self.rows]
@@ -72,6 +82,9 @@ def find_tables(lines: Sequence[Line], shape: Shape, *, flat: bool = False) -> l
 
 def why_no_table(lines: Sequence[Line], shape: Shape) -> str:
     """The likeliest reason why the lines hold no tensor."""
+    for line in lines:
+        if error := _SPREADSHEET_ERROR.search(line.text):
+            return f"{line.where}: {quote(error[0])} is a spreadsheet's error, not a number"
     # A label on one row alone is a cell that holds no number.
     one_label = sum(bool(line.label) for line in lines) == 1
     for line in lines:
@@ -143,4 +156,6 @@ def _as_flat(run: Sequence[Line], shape: Shape) -> Sequence[Line] | None:
     sizes = [shape[0] * shape[1]] + ([21] if shape == (6, 6) else [])
     lengths = [len(row.cells) for row in run]
     forms = [form for size in sizes for form in ([size], [1] * size)]
+    if 6 in shape and all(row.text.startswith("[") for row in run):  # a full tensor, as printed
+        forms.append([3] * (27 if shape == (6, 6) else 9))
     return run if lengths in forms and not (len(run) > 1 and run[0].label) else None

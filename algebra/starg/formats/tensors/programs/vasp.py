@@ -1,4 +1,4 @@
-"""The tensors in VASP's OUTCAR. Each kind is read as its total, with the ions relaxed."""
+"""The tensors in VASP's OUTCAR and vasprun.xml. Each is read as its total, with relaxed ions."""
 
 import re
 from dataclasses import replace
@@ -7,9 +7,10 @@ from itertools import islice
 import numpy as np
 
 from starg.errors import InvalidTensor
-from starg.formats.tensors.data import TensorData, Wanted
+from starg.formats.tensors.data import Doubt, TensorData, Wanted
 from starg.formats.tensors.freeform.rows import split_lines
 from starg.formats.tensors.freeform.table import find_tables, why_no_table
+from starg.formats.tensors.programs.blocks import Block, Program
 
 _BANNER = re.compile(r"\s*+vasp\.[0-9]")
 _HEADINGS = {
@@ -27,6 +28,19 @@ _MOVES_IONS = re.compile(r"IBRION = +[5-8] +ionic relax")
 _MAX_HEADINGS = 1000
 _BLOCK_SIZE = 2000
 _PASTE = "; to use a part, send just its block"
+_VERSION = re.compile(r"\s*+vasp\.([0-9]{1,3})\.([0-9]{1,3})(?:\.([0-9]{1,3}))?")
+_LAST_WITH_WRONG_SIGN = (5, 4, 4)
+
+_VARRAY = r'<varray name="{}" *>'
+_VASPRUN = Program(
+    "vasprun.xml",
+    "",
+    [
+        Block("eps", _VARRAY.format(name), "relative", plus=_VARRAY.format("epsilon_ion"))
+        for name in ("epsilon", "epsilon_scf")  # of LEPSILON and of LCALCEPS
+    ],
+    f"VASP needs {_TAGS['dielectric']}",
+)
 
 
 def has_banner(text: str) -> bool:
@@ -43,8 +57,34 @@ def is_outcar(text: str) -> bool:
     return count >= needed and any(words in text for words in _VASP_WORDS)
 
 
+def read_vasprun(text: str, wanted: Wanted) -> TensorData:
+    """The permittivity, which is the only one of these tensors that the file has."""
+    if wanted.name != "dielectric":
+        raise InvalidTensor(
+            f"vasprun.xml has no {wanted.name} tensor; send the OUTCAR of that run, or "
+            "set 'kind' to 'dielectric'"
+        )
+    if "</modeling>" not in text[-1000:]:
+        raise InvalidTensor("vasprun.xml is cut short, so the run is unfinished")
+    return replace(_VASPRUN.read(text, wanted), structure=text)
+
+
 def read_outcar(text: str, wanted: Wanted) -> TensorData:
     """The tensor of a kind. A compliance is answered with the stiffness, which says what it is."""
+    has_cell = "direct lattice vectors" in text
+    doubt = Doubt.OLD_VASP_SIGN if wanted.name == "piezoelectric" and _sign_in_doubt(text) else None
+    return replace(_total(text, wanted), structure=text if has_cell else None, doubt=doubt)
+
+
+def _sign_in_doubt(text: str) -> bool:
+    """The VASP wiki's page on LCALCEPS reports the wrong sign. It says nothing of LEPSILON."""
+    version = _VERSION.match(text)
+    if not version or tuple(map(int, version.groups("0"))) > _LAST_WITH_WRONG_SIGN:
+        return False
+    return bool(re.search(r"LCALCEPS *= *T", text) or not re.search(r"LEPSILON *= *T", text))
+
+
+def _total(text: str, wanted: Wanted) -> TensorData:
     if text.count(" executed on ") > 1:
         raise InvalidTensor("the text holds several OUTCARs; send one")
     quantity = "elastic" if wanted.name == "compliance" else wanted.name

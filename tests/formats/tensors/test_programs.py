@@ -1,0 +1,145 @@
+"""Each program's whole output gives its total, in the right units, order and Voigt factors."""
+
+import gzip
+
+import numpy as np
+import pytest
+from pymatgen.core.tensors import Tensor
+
+import starg
+from formats.samples import OBLIQUE, PERMITTIVITY, PIEZO, STIFFNESS, read, table
+from formats.tensors import outputs
+from formats.tensors.outputs import COMPLIANCE, STRAIN_FORM
+from starg.errors import InvalidOption, InvalidTensor
+
+KINDS = {
+    "C": ({"kind": "elastic"}, STIFFNESS),
+    "S": ({"kind": "compliance"}, COMPLIANCE),
+    "eps": ({"kind": "dielectric"}, PERMITTIVITY),
+    "e": ({"kind": "piezoelectric"}, PIEZO),
+    "d": ({"kind": "piezoelectric", "units": "pC/N"}, STRAIN_FORM),
+}
+OUTPUTS = {
+    "anaddb": (outputs.anaddb(), "C S eps e d"),
+    "AFLOW": (outputs.aflow(), "C S"),
+    ".castep": (outputs.castep(), "C S eps e"),
+    ".elastic": (outputs.castep_elastic(), "C S e"),
+    "older .elastic": (outputs.castep_elastic(" "), "C S e"),
+    "CRYSTAL": (outputs.crystal(), "C S eps e d"),
+    "ElaStic": (outputs.elastic_code(), "C S"),
+    "ElaStic in a column": (outputs.elastic_code(1), "C S"),
+    "GULP": (outputs.gulp(), "C S eps e d"),
+    "GULP oldunits": (outputs.gulp("10**11 Dyne/cm**2= 10 GPa", 10), "C"),
+    "janus-core": (outputs.janus(), "C"),
+    "janus-core in full": (outputs.janus(Tensor.from_voigt(STIFFNESS)), "C"),
+    "LAMMPS": (outputs.lammps(), "C"),
+    "LAMMPS Born matrix": (outputs.lammps("", "bar", 1e4), "C"),
+    "matscipy": (outputs.matscipy(), "C"),
+    "py4vasp": (outputs.py4vasp(), "C eps e"),
+    "thermo_pw": (outputs.thermo_pw(), "C S e d"),
+    "thermo_pw's file": (outputs.thermo_pw_file(), "C S"),
+    "ph.x": (outputs.ph(), "eps"),
+    "dynmat.x": (outputs.dynmat(), "eps"),
+    "vasprun.xml": (outputs.vasprun(), "eps"),
+    "vasprun.xml of LCALCEPS": (outputs.vasprun("epsilon_scf"), "eps"),
+}
+CASES = [(name, symbol) for name, (_, held) in OUTPUTS.items() for symbol in held.split()]
+
+
+@pytest.mark.parametrize(("name", "symbol"), CASES)
+def test_an_output_gives_what_its_bare_tensor_gives(name, symbol):
+    options, matrix = KINDS[symbol]
+    text = OUTPUTS[name][0]
+    result, expected = (starg.enforce(OBLIQUE, tensor, **options) for tensor in (text, matrix))
+    slack = 1e-4 * np.abs(matrix).max()
+    np.testing.assert_allclose(result.standard.tensor, expected.standard.tensor, atol=slack)
+    assert starg.verify(OBLIQUE, text, result).valid
+
+
+@pytest.mark.parametrize("name", OUTPUTS)
+def test_an_output_saved_another_way_is_the_same(name):
+    text, held = OUTPUTS[name]
+    kind = KINDS[held.split()[0]][0]["kind"]
+    padded = text.replace("\n", "  \r\n")
+    for saved in (gzip.compress(text.encode(), 1), padded.encode("utf-16"), text.strip()):
+        np.testing.assert_array_equal(read(saved, kind).values, read(text, kind).values)
+
+
+@pytest.mark.parametrize(
+    ("name", "symbol"),
+    [(name, s) for name in OUTPUTS for s in ("C", "eps", "e") if (name, s) not in CASES],
+)
+def test_no_other_table_stands_in_for_a_missing_tensor(name, symbol):
+    if name == "GULP oldunits":
+        text = OUTPUTS[name][0].partition("Elastic Compliance")[0]
+    else:
+        text = OUTPUTS[name][0]
+    with pytest.raises((InvalidTensor, InvalidOption), match="kind"):
+        starg.enforce(OBLIQUE, text, **KINDS[symbol][0])
+
+
+def test_the_result_names_the_units_that_it_answers_in():
+    for text, units, size in [
+        (outputs.anaddb(), "Mbar", 100),
+        (OUTPUTS["GULP oldunits"][0], "GPa", 1),
+    ]:
+        result = starg.enforce(OBLIQUE, text)
+        assert result.conventions.units == units
+        np.testing.assert_allclose(np.array(result.tensor) * size, STIFFNESS, atol=1e-4)
+
+
+def test_a_run_without_ionic_response_gives_the_electronic_permittivity():
+    texts = [
+        outputs.anaddb().partition(" Relaxed ion dielectric")[0],
+        "Optical Permittivity (f->infinity)\n -------\n" + outputs.rows(PERMITTIVITY / 2),
+        outputs.vasprun().replace("epsilon_ion", "other"),
+        outputs.crystal().partition("SUM TENSOR")[0],
+    ]
+    for text, share in zip(texts, (2, 2, 4, 4), strict=True):
+        np.testing.assert_allclose(read(text, "dielectric").values, PERMITTIVITY / share, atol=1e-4)
+
+
+def test_crystal14s_permittivity_is_its_third_column():
+    pairs = zip(["XX", "XY", "XZ", "YY", "YZ", "ZZ"], PERMITTIVITY[np.triu_indices(3)], strict=True)
+    text = " COMPONENT    ALPHA(REAL, IMAGINARY)         EPSILON       CHI(1)\n"
+    text += "".join(f"  {pair}  602.1108  0.0000  {x:.4f}  6.9693\n" for pair, x in pairs)
+    np.testing.assert_array_equal(read(text, "dielectric").values, PERMITTIVITY)
+
+
+def test_a_part_is_read_if_it_is_sent_alone():
+    data = read(" Elastic Tensor (clamped ion) (unit:10^2GP):\n\n" + table(STIFFNESS))
+    assert (data.units, data.values.tolist()) == ("Mbar", STIFFNESS.tolist())
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (outputs.anaddb().partition(" Elastic Tensor (relaxed")[0], "holds: dielectric"),
+        (".Version 9 of ANADDB\n Elastic Tensor (clamped ion)\n" + table(STIFFNESS), "elaflag"),
+        (outputs.anaddb().replace("   2.1050000", "         NaN"), "damaged.*NaN"),
+        (outputs.gulp().replace(" 150.500000", "*" * 11), r"has 12, and then.*\*\*"),
+        (outputs.gulp().replace(" 180.500000", "1180.500000"), "damaged"),
+        (outputs.gulp() + outputs.gulp(scale=2), r"2 elastic tensors, at lines \d+, \d+; send one"),
+        (outputs.crystal().replace("IN GPa", "IN HARTREE"), "'HARTREE', cannot be converted"),
+        (outputs.lammps(units="LJ"), "'LJ', cannot be converted"),
+        (outputs.lammps() + outputs.lammps(scale=2), "C11 twice"),
+        (outputs.lammps().partition("print")[0], "no lines such as"),
+        (outputs.vasprun(), "send the OUTCAR"),
+    ],
+    ids=range(11),
+)
+def test_a_missing_damaged_or_doubled_tensor_is_refused(text, cause):
+    with pytest.raises(InvalidTensor, match=cause):
+        read(text)
+
+
+@pytest.mark.parametrize("name", ["anaddb", ".elastic", "CRYSTAL", "GULP", "py4vasp", "thermo_pw"])
+def test_an_output_cut_anywhere_gives_the_total_or_nothing(name):
+    text = OUTPUTS[name][0].replace(outputs.FILLER, "")
+    whole, refused = read(text).values, 0
+    for stop in range(0, len(text), 7):
+        try:
+            np.testing.assert_array_equal(read(text[:stop]).values, whole)
+        except InvalidTensor:
+            refused += 1
+    assert 50 < refused < len(text) // 7
