@@ -14,7 +14,7 @@ from starg.crystal.options import OPTION_NAMES, parse_options
 from starg.crystal.pipeline import Context, batch_entry, process
 from starg.errors import InvalidOption, InvalidStructure, LimitExceeded, StrictWarning
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Set OLD_ERROR_HANDLING")
 GOOD = {"structure": s.CSCL, "tensor": s.noisy(0).tolist()}
 
 

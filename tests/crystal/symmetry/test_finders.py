@@ -1,6 +1,9 @@
 """The cache, the sharing between cubic cells and the fast finder never change an answer."""
 
 import itertools
+import os
+import subprocess
+import sys
 from collections import OrderedDict
 
 import numpy as np
@@ -169,3 +172,21 @@ def test_the_nearest_pair_is_that_of_a_search_through_all_images(count):
         )
         pair = inspect_geometry(read_structure(skewed), 1e-5).close_pair
         assert f"are {nearest:.3g} Å apart" in pair if nearest < 0.5 else pair is None
+
+
+def test_the_finders_are_left_as_other_libraries_set_them():
+    script = f"""
+import logging, os, warnings, spglib, starg
+warnings.simplefilter("error")
+for mode in (True, False):
+    assert spglib.error.OLD_ERROR_HANDLING
+    spglib.error.OLD_ERROR_HANDLING = mode
+    for finder in ("spglib", "fast"):
+        starg.find_symmetry({s.supercell(s.TIS2, np.diag([2, 1, 1]))}, finder=finder)
+    assert spglib.error.OLD_ERROR_HANDLING == mode
+assert "SPGLIB_WARNING" not in os.environ
+assert not logging.getLogger("moyo").level and not logging.getLogger("moyo").filters
+"""
+    environment = {name: value for name, value in os.environ.items() if "SPGLIB" not in name}
+    run = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True)
+    assert (run.returncode, run.stderr) == (0, b"")

@@ -8,10 +8,12 @@ the same answer at every scale, and for any elements in the same pattern.
 """
 
 import math
-from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from starg.crystal.symmetry.search import Sites
 from starg.crystal.tensor.kelvin import Array
 
 _GRID = 24
@@ -20,11 +22,10 @@ _MARGIN = 4  # the step is over, and the imprecision under, symprec by this fact
 _PRECISION = 2e-6  # of metric and coordinates, relative to an edge
 
 # Cosines between the vectors of simple, face-centred and body-centred cubic primitive cells.
-_COSINES = (0.0, 0.5, -1 / 3)
+_SIMPLE, _FACE, _BODY = 0.0, 0.5, -1 / 3
 
 
-@dataclass(frozen=True, slots=True)
-class CubicShape:
+class CubicShape(NamedTuple):
     """A cubic cell without its size, orientation and elements."""
 
     cosine: float
@@ -32,12 +33,12 @@ class CubicShape:
     grid_points: bytes
     types: tuple[int, ...]
 
-    def ideal_cell(self) -> tuple[Array, Array, list[int]]:
-        """Lattice, coordinates and types of an exact cell of this shape, with 10 Å edges."""
+    def ideal_cell(self) -> Sites:
+        """An exact cell of this shape, with 10 Å edges."""
         metric = np.where(np.eye(3), 1.0, self.cosine)
         lattice = np.linalg.cholesky(metric) * (10.0 if self.right_handed else -10.0)
         points = np.frombuffer(self.grid_points, np.int8).reshape(-1, 3) / _GRID
-        return lattice, points, list(self.types)
+        return Sites(lattice, points, list(self.types))
 
 
 def cubic_shape(
@@ -46,25 +47,35 @@ def cubic_shape(
     """The cell's shape, if the argument above holds for it at this ``symprec``."""
     if len(types) > _MOST_SITES:
         return None
-    (aa, ab, ac), (_, bb, bc), (_, _, cc) = lattice.dot(lattice.T).tolist()
-    slack = _PRECISION * aa
-    if abs(bb - aa) > slack or abs(cc - aa) > slack:
+    a, b, c = lattice.tolist()  # plain floats are quicker than NumPy at this size
+    edge = math.hypot(*a)
+    slack = _PRECISION * edge**2
+    if max(abs(math.hypot(*b) ** 2 - edge**2), abs(math.hypot(*c) ** 2 - edge**2)) > slack:
         return None
-    cosine = min(_COSINES, key=lambda known: abs(known * aa - ab))
-    if max(abs(product - cosine * aa) for product in (ab, ac, bc)) > slack:
+    ab, ac, bc = (u[0] * v[0] + u[1] * v[1] + u[2] * v[2] for u, v in ((a, b), (a, c), (b, c)))
+    cosine = _FACE if ab > edge**2 / 4 else _BODY if ab < -(edge**2) / 6 else _SIMPLE
+    product = cosine * edge**2
+    if max(abs(ab - product), abs(ac - product), abs(bc - product)) > slack:
         return None
-    scaled = points * _GRID
-    on_grid = np.rint(scaled)
-    if np.abs(scaled - on_grid).max() > _PRECISION * _GRID:
-        return None
-    grid_points = (on_grid % _GRID).astype(np.int8)
-    edge = math.sqrt(aa)
-    step = edge * math.gcd(_GRID, *(grid_points - grid_points[0]).ravel().tolist()) / _GRID
+    grid_points, step = _on_grid(points.tobytes())
     # An operation moves a site's error and adds those of its target and of the translation.
     imprecision = 12 * _PRECISION * edge
-    if not _MARGIN * imprecision < symprec < min(step, edge / 4) / _MARGIN:
+    if not _MARGIN * imprecision < symprec < edge * min(step, 1 / 4) / _MARGIN:
         return None
-    return CubicShape(cosine, bool(np.linalg.det(lattice) > 0), grid_points.tobytes(), tuple(types))
+    right_handed = sum(a[i - 2] * (b[i - 1] * c[i] - b[i] * c[i - 1]) for i in range(3)) > 0
+    return CubicShape(cosine, right_handed, grid_points, tuple(types))
+
+
+@lru_cache(maxsize=1024)  # cells of one prototype have the very same coordinates
+def _on_grid(points: bytes) -> tuple[bytes, float]:
+    """The sites' grid points, and the step of the coarsest grid, which is 0 if there is none."""
+    scaled = np.frombuffer(points).reshape(-1, 3) * _GRID
+    on_grid = np.rint(scaled)
+    if np.abs(scaled - on_grid).max() > _PRECISION * _GRID:
+        return b"", 0.0
+    grid_points = (on_grid % _GRID).astype(np.int8)
+    step = math.gcd(_GRID, *(grid_points - grid_points[0]).ravel().tolist()) / _GRID
+    return grid_points.tobytes(), step
 
 
 def shares_axes(to_conventional: Array, rotations: Array) -> bool:

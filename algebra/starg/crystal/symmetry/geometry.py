@@ -3,9 +3,11 @@
 import itertools
 import math
 import operator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from starg.crystal.tensor.kelvin import Array
 from starg.errors import InvalidStructure, OverlappingSites
@@ -15,9 +17,10 @@ _SKEWED = 20  # an edge over the distance between the faces that it joins
 CLOSE = 0.5  # Å
 VACUUM = 7.0  # Å between planes of nuclei; van der Waals gaps stay under 5
 _LONGEST_EDGE = 1e5  # Å
-_ALL_PAIRS_UP_TO = 64  # sites
+_ALL_PAIRS_UP_TO = 160  # sites
 
-Vector = tuple[float, float, float]
+Rows = Sequence[Sequence[float]]
+Indices = NDArray[np.intp]
 
 _ONES = np.ones(3)
 _PLANES = np.array([h for h in itertools.product((-1, 0, 1), repeat=3) if h > (0, 0, 0)], float)
@@ -33,18 +36,9 @@ class Geometry:
 
 def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
     """Measure a cell. Raises ``OverlappingSites`` for two sites closer than ``symprec``."""
-    lattice: Array = cell.lattice
-    points: Array = cell.frac_coords
-    edges, spacings, reciprocal = _measure(lattice)
-    if any(edge > 1.6 * spacing for edge, spacing in zip(edges, spacings, strict=True)):
-        lattice = reduce_lattice(lattice)
-        points = points @ np.rint(cell.lattice @ np.linalg.inv(lattice))
-        edges, spacings, reciprocal = _measure(lattice)
-
+    lattice, points, edges, spacings, reciprocal = _measured(cell)
     reach = max(CLOSE, symprec)
-    distance, first, second = min(edges), 0, 0
-    if distance >= reach and len(points) > 1:
-        distance, first, second = _nearest_pair(lattice, points, reach / min(spacings))
+    distance, first, second = _nearest_pair(lattice, points, min(edges), reach)
     pair = None
     if distance < reach:
         pair = (
@@ -57,10 +51,26 @@ def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
     return Geometry(pair, _vacuum(reciprocal, points) if max(spacings) > VACUUM else None)
 
 
+def least_distance(cell: Cell, reach: float) -> float:
+    """The distance between the nearest two sites, or ``reach`` if that is less."""
+    lattice, points, edges, *_ = _measured(cell)
+    return min(_nearest_pair(lattice, points, min(edges), reach)[0], reach)
+
+
+def _measured(cell: Cell) -> tuple[Array, Array, list[float], list[float], Rows]:
+    """A lattice that is nearly orthogonal, the sites in it, and its ``_measure``."""
+    edges, spacings, reciprocal = _measure(cell.lattice)
+    if max(map(operator.truediv, edges, spacings)) <= 1.6:
+        return cell.lattice, cell.frac_coords, edges, spacings, reciprocal
+    lattice = reduce_lattice(cell.lattice)
+    points = cell.frac_coords @ np.rint(cell.lattice @ np.linalg.inv(lattice))
+    return lattice, points, *_measure(lattice)
+
+
 def unskewed(cell: Cell) -> Cell:
     """The same sites in the same axes, on shorter vectors if the cell would defeat a finder."""
     edges, spacings, _ = _measure(cell.lattice)
-    if all(edge < _SKEWED * spacing for edge, spacing in zip(edges, spacings, strict=True)):
+    if max(map(operator.truediv, edges, spacings)) < _SKEWED:
         return cell
     change = np.rint(reduce_lattice(cell.lattice) @ np.linalg.inv(cell.lattice))
     change *= np.sign(np.linalg.det(change))
@@ -91,46 +101,71 @@ def reduce_lattice(lattice: Array) -> Array:
     return rows
 
 
-def _measure(lattice: Array) -> tuple[list[float], list[float], list[Vector]]:
+def _measure(lattice: Array) -> tuple[list[float], list[float], Rows]:
     """Edge lengths, distances between opposite faces, and the reciprocal vectors.
 
     Plain floats are quicker than NumPy at this size.
     """
-    a, b, c = lattice.tolist()
+    a, b, c = rows = lattice.tolist()
     edges = [math.hypot(*a), math.hypot(*b), math.hypot(*c)]
     if max(edges) > _LONGEST_EDGE:
         raise InvalidStructure(f"structure has a lattice vector over {_LONGEST_EDGE:g} Å long")
-    faces = [
-        (u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0])
-        for u, v in ((b, c), (c, a), (a, b))
-    ]
-    volume = a[0] * faces[0][0] + a[1] * faces[0][1] + a[2] * faces[0][2]
-    reciprocal = [(x / volume, y / volume, z / volume) for x, y, z in faces]
-    return edges, [1 / math.hypot(*vector) for vector in reciprocal], reciprocal
+    u, v, w = reciprocal = reciprocal_rows(rows)
+    return edges, [1 / math.hypot(*u), 1 / math.hypot(*v), 1 / math.hypot(*w)], reciprocal
 
 
-def _nearest_pair(lattice: Array, points: Array, reach: float) -> tuple[float, int, int]:
-    """The nearest two sites, if within ``reach`` of each other in every fractional coordinate."""
+def reciprocal_rows(rows: Rows) -> Rows:
+    """The transposed inverse of a 3×3 matrix."""
+    (a, b, c), (d, e, f), (g, h, i) = rows
+    x, y, z = e * i - f * h, f * g - d * i, d * h - e * g
+    volume = a * x + b * y + c * z
+    return (
+        (x / volume, y / volume, z / volume),
+        ((h * c - i * b) / volume, (i * a - g * c) / volume, (g * b - h * a) / volume),
+        ((b * f - c * e) / volume, (c * d - a * f) / volume, (a * e - b * d) / volume),
+    )
+
+
+def _nearest_pair(
+    lattice: Array, points: Array, shortest_edge: float, reach: float
+) -> tuple[float, int, int]:
+    """The nearest two sites and their distance, which is right if it is under ``reach``."""
     count = len(points)
+    if shortest_edge < reach or count == 1:
+        return shortest_edge, 0, 0
     if count <= _ALL_PAIRS_UP_TO:
         squares = squared_distances(lattice, (points[:, None] - points).reshape(-1, 3))
         squares[:: count + 1] = np.inf
         best = int(squares.argmin())
         return math.sqrt(squares[best]), *divmod(best, count)
-    nearest = (math.inf, 0, 0)
-    # Sorted along one axis, a site's close neighbours are among the next few, cyclically.
-    axis = int(np.argmax([len(np.unique(np.round(points[:, k] % 1, 2))) for k in range(3)]))
-    order = np.argsort(points[:, axis] % 1)
-    ordered = points[order] % 1
-    for shift in range(1, count):
-        steps = np.roll(ordered, -shift, axis=0) - ordered
-        if (steps[:, axis] % 1).min() > reach:
-            break
-        squares = squared_distances(lattice, steps)
-        best = int(squares.argmin())
-        first, second = sorted((int(order[best]), int(order[(best + shift) % count])))
-        nearest = min(nearest, (math.sqrt(squares[best]), first, second))
-    return nearest
+    distances, sites = SiteTree(lattice, points, reach).nearest(points, 2)
+    best = int(distances[:, 1].argmin())
+    first, second = sorted(sites[best].tolist())
+    return float(distances[best, 1]), first, second
+
+
+class SiteTree:
+    """Finds the sites within ``reach`` Å of any point, in logarithmic time."""
+
+    def __init__(self, lattice: Array, points: Array, reach: float) -> None:
+        from scipy.spatial import KDTree  # slow to import, and only large cells need it
+
+        images, sites = points % 1, np.arange(len(points))
+        for axis, margin in enumerate(reach * np.linalg.norm(np.linalg.inv(lattice), axis=0)):
+            shifts = np.arange(-math.ceil(margin), math.ceil(margin) + 1)
+            shift, kept = np.nonzero(
+                np.abs(images[:, axis] + shifts[:, None] - 0.5) <= 0.5 + margin
+            )
+            images, sites = images[kept], sites[kept]
+            images[:, axis] += shifts[shift]
+        self._lattice, self._reach, self._sites = lattice, reach, np.append(sites, -1)
+        self._tree = KDTree(images @ lattice, balanced_tree=False)
+
+    def nearest(self, points: Array, count: int = 1) -> tuple[Array, Indices]:
+        """Distances to the nearest sites, and those sites: infinity and −1 where there is none."""
+        places = (points - np.floor(points)) @ self._lattice
+        distances, images = self._tree.query(places, count, distance_upper_bound=self._reach)
+        return distances, self._sites[images]
 
 
 def squared_distances(lattice: Array, steps: Array) -> Array:
@@ -140,7 +175,7 @@ def squared_distances(lattice: Array, steps: Array) -> Array:
     return squares
 
 
-def _vacuum(reciprocal: list[Vector], points: Array) -> float | None:
+def _vacuum(reciprocal: Rows, points: Array) -> float | None:
     normals = _PLANES.dot(reciprocal)
     widest = 0.0
     for plane, density in enumerate((normals * normals).dot(_ONES).tolist()):

@@ -3,29 +3,40 @@
 import logging
 import math
 import os
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import moyopy
 import numpy as np
 import spglib
 
+from starg.crystal.symmetry.geometry import Rows, reciprocal_rows
 from starg.crystal.tensor.kelvin import Array
 from starg.errors import SymmetryNotFound
+from starg.formats import Cell
 
-spglib.error.OLD_ERROR_HANDLING = False
-# Its C code prints a line for each attempt that it goes on to recover from.
-os.environ.setdefault("SPGLIB_WARNING", "OFF")
-
-# moyopy warns of every supercell and every distorted cell; both are dealt with here.
-logging.getLogger("moyo").setLevel(logging.ERROR)
+MOMENT_TOLERANCE = 0.05  # μB
 
 # moyopy is trusted where the group that it finds at the looser of these multiples of symprec
 # still holds at the tighter.
 _TIGHTER, _LOOSER = 0.25, 2.5
 _SETTING = moyopy.Setting.spglib()
+_MOYO_LOG = logging.getLogger("moyo")
+_spglib_lock = threading.Lock()
+_ONES = np.ones(3)
+
+
+class Sites(NamedTuple):
+    """A cell as a search sees it."""
+
+    lattice: Array
+    points: Array
+    types: list[int]
+    moments: Array | None = None
+    """None unless they count."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +48,11 @@ class Found:
     """(3, 3): ``to_conventional @ lattice`` has the conventional cell's vectors as rows."""
     orbits: Sequence[int]
     """For each site, a site that it is equivalent to; the same one for a whole orbit."""
+    distortion: float
+    """How far, in Å, a site or primitive vector lies from the exactly symmetric crystal's."""
+
+
+Search = Callable[[Sites, float], Found]
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,8 +67,8 @@ class SpaceGroupType:
 @cache
 def space_group(hall_number: int) -> SpaceGroupType:
     """The tabulated facts of a Hall number."""
-    names: Any = spglib.get_spacegroup_type(hall_number)
-    operations: Any = spglib.get_symmetry_from_database(hall_number)
+    names = _quietly(spglib.get_spacegroup_type, hall_number)
+    operations = _quietly(spglib.get_symmetry_from_database, hall_number)
     distinct = {rotation.tobytes(): rotation for rotation in operations["rotations"]}
     rotations = np.array(list(distinct.values()), float)
     return SpaceGroupType(
@@ -66,10 +82,15 @@ def site_types(labels: Sequence[object]) -> list[int]:
     return [numbers.setdefault(label, len(numbers)) for label in labels]
 
 
+def sites_of(cell: Cell, magnetic: bool) -> Sites:
+    moments = cell.magmoms if magnetic else None
+    return Sites(cell.lattice, cell.frac_coords, site_types(cell.species), moments)
+
+
 def call_spglib(function: Any, cell: tuple[Any, ...], symprec: float, **options: Any) -> Any:
     """Call a spglib function; however it fails, raise ``SymmetryNotFound``."""
     try:
-        answer = function(cell, symprec=symprec, angle_tolerance=-1.0, **options)
+        answer = _quietly(function, cell, symprec=symprec, angle_tolerance=-1.0, **options)
     except spglib.error.SpglibError as error:
         answer, reason = None, " ".join(str(error).split())
     else:
@@ -82,49 +103,108 @@ def call_spglib(function: Any, cell: tuple[Any, ...], symprec: float, **options:
     return answer
 
 
-def search_spglib(lattice: Array, points: Array, types: list[int], symprec: float) -> Found:
-    return found_in(call_spglib(spglib.get_symmetry_dataset, (lattice, points, types), symprec))
+def _quietly(function: Any, *arguments: Any, **options: Any) -> Any:
+    """Call spglib with no warning and no printing, and leave its settings as they were.
+
+    In its old error mode every call warns and a failure has no reason. Its C code prints a line
+    for each attempt that it goes on to recover from.
+    """
+    with _spglib_lock:
+        mode = getattr(spglib.error, "OLD_ERROR_HANDLING", False)  # spglib 3 is to drop it
+        spglib.error.OLD_ERROR_HANDLING = False
+        if hushed := "SPGLIB_WARNING" not in os.environ:
+            os.putenv("SPGLIB_WARNING", "OFF")
+        try:
+            return function(*arguments, **options)
+        finally:
+            spglib.error.OLD_ERROR_HANDLING = mode
+            if hushed:
+                os.unsetenv("SPGLIB_WARNING")
 
 
-def found_in(dataset: spglib.SpglibDataset) -> Found:
-    """What a spglib dataset says.
+def search_spglib(sites: Sites, symprec: float) -> Found:
+    return found_in(call_spglib(spglib.get_symmetry_dataset, sites[:3], symprec), sites)
+
+
+def found_in(dataset: spglib.SpglibDataset, sites: Sites) -> Found:
+    """What a spglib dataset says of this cell.
 
     Its own ``rotations`` are not used: in a supercell they are only those that keep the
     supercell's lattice. The Hall number and the transformation give the crystal's whole group.
     """
-    return Found(
-        dataset.hall_number,
-        np.linalg.inv(dataset.transformation_matrix).T,
-        dataset.crystallographic_orbits.tolist(),
-    )
+    lattice, points, *_ = sites
+    change, primitive = dataset.transformation_matrix, dataset.primitive_lattice
+    undo, per_cell, per_primitive = np.linalg.inv(np.array([change, lattice, primitive]))
+    standard = np.empty_like(dataset.std_positions)
+    standard[dataset.std_mapping_to_primitive] = dataset.std_positions
+    ideal = (standard.take(dataset.mapping_to_primitive, 0) - dataset.origin_shift).dot(undo.T)
+    steps = (points - ideal).dot(lattice.dot(per_primitive))
+    steps -= np.rint(steps)
+    steps -= np.add.reduce(steps) / len(steps)
+    # The ideal cell is turned as well as strained, and only the strain counts.
+    to_ideal = per_cell.dot(change.T).dot(dataset.std_lattice)
+    stretches = (primitive.dot(to_ideal).dot(to_ideal.T) - primitive) / 2
+    distortion = longest(np.concatenate([steps.dot(primitive), stretches]))
+    return Found(dataset.hall_number, undo.T, dataset.crystallographic_orbits.tolist(), distortion)
 
 
-def search_fast(lattice: Array, points: Array, types: list[int], symprec: float) -> Found:
+def longest(vectors: Array) -> float:
+    """The length of the longest row."""
+    return math.sqrt(max((vectors * vectors).dot(_ONES).tolist()))
+
+
+def search_fast(sites: Sites, symprec: float) -> Found:
     """moyopy's answer where the tolerance does not matter to it, and spglib's elsewhere."""
-    cell = moyopy.Cell(lattice.tolist(), points.tolist(), types)
-    loose = _search_moyopy(cell, symprec * _LOOSER)
+    lattice, points = sites.lattice.tolist(), sites.points.tolist()
+    loose = _search_moyopy(moyopy.Cell(lattice, points, sites.types), symprec * _LOOSER)
     # An operation misses by at most the distortions of a site and of its target.
-    if loose and 2 * _distortion(loose, lattice, points) <= symprec * _TIGHTER:
-        return Found(loose.hall_number, np.array(loose.std_linear).T, loose.orbits)
-    return search_spglib(lattice, points, types, symprec)
+    if loose and 2 * (distortion := _distortion(loose, lattice, points)) <= symprec * _TIGHTER:
+        return Found(loose.hall_number, np.array(loose.std_linear).T, loose.orbits, distortion)
+    return search_spglib(sites, symprec)
 
 
-def _distortion(dataset: moyopy.MoyoDataset, lattice: Array, points: Array) -> float:
-    """How far, in Å, a site or cell vector lies from the exactly symmetric crystal's."""
-    ideal = dataset.prim_std_cell
-    basis, to_primitive = np.array(ideal.basis), np.array(dataset.prim_std_linear).T
-    steps = (points - dataset.prim_std_origin_shift).dot(np.linalg.inv(to_primitive))
-    steps -= np.array(ideal.positions)[dataset.mapping_std_prim]
-    moves = np.concatenate([(steps - np.rint(steps)).dot(basis), to_primitive.dot(lattice) - basis])
-    return math.sqrt(max(map(sum, (moves * moves).tolist())))
+def _distortion(dataset: moyopy.MoyoDataset, lattice: Rows, points: Rows) -> float:
+    """How far, in Å, a site or cell vector lies from the exactly symmetric crystal's.
+
+    On plain floats, since for a small cell NumPy's calls would cost a quarter of the search.
+    """
+    ideal, linear = dataset.prim_std_cell, dataset.prim_std_linear
+    basis, places = ideal.basis, ideal.positions
+    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = lattice
+    distances = [
+        math.dist(
+            (i * ax + j * bx + k * cx, i * ay + j * by + k * cy, i * az + j * bz + k * cz), to
+        )
+        for i, j, k, to in zip(*linear, basis, strict=True)
+    ]
+    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = basis
+    (ux, vx, wx), (uy, vy, wy), (uz, vz, wz) = reciprocal_rows(linear)
+    x0, y0, z0 = dataset.prim_std_origin_shift
+    for (x, y, z), site in zip(points, dataset.mapping_std_prim, strict=True):
+        x, y, z = x - x0, y - y0, z - z0
+        u, v, w = places[site]
+        u = (x * ux + y * uy + z * uz - u + 0.5) % 1 - 0.5
+        v = (x * vx + y * vy + z * vz - v + 0.5) % 1 - 0.5
+        w = (x * wx + y * wy + z * wz - w + 0.5) % 1 - 0.5
+        distances.append(
+            math.hypot(u * ax + v * bx + w * cx, u * ay + v * by + w * cy, u * az + v * bz + w * cz)
+        )
+    return max(distances)
 
 
 def _search_moyopy(cell: moyopy.Cell, symprec: float) -> moyopy.MoyoDataset | None:
     """None where moyopy fails, or gets its answer only by changing the tolerance."""
+    _MOYO_LOG.filters.append(_drop)  # it warns of every supercell, which is dealt with here
     try:
         dataset = moyopy.MoyoDataset(cell, symprec=symprec, setting=_SETTING, rotate_basis=False)
     except BaseException as error:  # a Rust panic is no Exception, and cannot be imported
         if isinstance(error, Exception) or type(error).__name__ == "PanicException":
             return None
         raise
+    finally:
+        _MOYO_LOG.filters.remove(_drop)
     return dataset if dataset.symprec == symprec else None
+
+
+def _drop(record: logging.LogRecord) -> bool:
+    return False

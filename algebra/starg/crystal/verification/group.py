@@ -8,8 +8,9 @@ import spglib
 
 from starg.crystal.options import Options
 from starg.crystal.symmetry.geometry import reduce_lattice, squared_distances
+from starg.crystal.symmetry.large import LARGE, fold_for_search, matches_of, search_primitive
 from starg.crystal.symmetry.magnetic import magnetic_cell, search_magnetic
-from starg.crystal.symmetry.search import Found, call_spglib, found_in, site_types, space_group
+from starg.crystal.symmetry.search import Found, Sites, call_spglib, found_in, sites_of, space_group
 from starg.crystal.tensor.kelvin import Array
 from starg.formats import Cell
 
@@ -20,21 +21,21 @@ _SLACK = 3
 
 @dataclass(frozen=True)
 class Reference:
-    """A primitive cell of the crystal, and its rotations as a fresh spglib search gives them."""
+    """A primitive cell of the crystal, and its rotations as a fresh search gives them."""
 
-    lattice: Array
-    points: Array
-    types: Array
+    sites: Sites
     rotations: Array
-    """(order, 3, 3) whole numbers, in the coordinates of ``lattice``."""
+    """(order, 3, 3) whole numbers, in the coordinates of that cell."""
     found: Found
 
     def in_coordinates(self, cartesian: Array) -> Array:
-        return np.rint(np.linalg.inv(self.lattice.T) @ cartesian @ self.lattice.T)
+        basis = self.sites.lattice.T
+        return np.rint(np.linalg.inv(basis) @ cartesian @ basis)
 
     def orthogonal(self, group: Array) -> Array:
         """M^½ R M^−½ for a whole group given in coordinates."""
-        skewed = self.lattice.T @ group @ np.linalg.inv(self.lattice.T)
+        basis = self.sites.lattice.T
+        skewed = basis @ group @ np.linalg.inv(basis)
         _, values, rows = np.linalg.svd((skewed.mT @ skewed).mean(axis=0))
         root = (rows.T * np.sqrt(values)) @ rows
         exact: Array = root @ skewed @ np.linalg.inv(root)
@@ -43,26 +44,37 @@ class Reference:
 
 def reference_for(cell: Cell, options: Options) -> Reference:
     """Search again, past the cache and the fast finder."""
-    if options.magnetic and cell.magmoms is not None:
-        found = search_magnetic(cell, cell.magmoms, options.symprec)
-        reduced = magnetic_cell(cell, cell.magmoms, options.symprec)
-        lattice, types = reduce_lattice(reduced.lattice), np.array(reduced.types, float)
-        points = reduced.points @ reduced.lattice @ np.linalg.inv(lattice)
+    sites = sites_of(cell, options.magnetic)
+    if (folded := fold_for_search(sites, options.tolerance)) is None:
+        primitive, found = _primitive(sites, options.tolerance)
     else:
-        every_type = site_types(cell.species)
-        spglib_cell = (cell.lattice, cell.frac_coords, every_type)
-        dataset = call_spglib(spglib.get_symmetry_dataset, spglib_cell, options.symprec)
-        found, lattice = found_in(dataset), reduce_lattice(dataset.primitive_lattice)
-        every_point = cell.frac_coords @ np.rint(cell.lattice @ np.linalg.inv(lattice))
-        _, first, copies = np.unique(
-            dataset.mapping_to_primitive, return_index=True, return_inverse=True
-        )
-        offsets = every_point - every_point[first][copies]
-        points, types = every_point[first], np.array(every_type, float)[first]
-        np.add.at(points, copies, (offsets - np.rint(offsets)) / np.bincount(copies)[copies, None])
-    basis = (found.to_conventional @ cell.lattice @ np.linalg.inv(lattice)).T
+        if len(folded.sites.points) > LARGE:
+            primitive, found = folded.sites, search_primitive(folded.sites, folded.symprec)
+        else:
+            primitive, found = _primitive(folded.sites, folded.symprec)
+        found = folded.unfold(found, cell.lattice)
+    basis = (found.to_conventional @ cell.lattice @ np.linalg.inv(primitive.lattice)).T
     rotations = np.rint(basis @ space_group(found.hall_number).rotations @ np.linalg.inv(basis))
-    return Reference(lattice, points, types, rotations, found)
+    return Reference(primitive, rotations, found)
+
+
+def _primitive(sites: Sites, symprec: float) -> tuple[Sites, Found]:
+    """A reduced primitive cell, and the answer for the cell given."""
+    if sites.moments is not None:
+        reduced = magnetic_cell(sites, symprec)
+        lattice = reduce_lattice(reduced.lattice)
+        points = reduced.points @ reduced.lattice @ np.linalg.inv(lattice)
+        return Sites(lattice, points, reduced.types), search_magnetic(sites, symprec)
+    dataset = call_spglib(spglib.get_symmetry_dataset, sites[:3], symprec)
+    lattice = reduce_lattice(dataset.primitive_lattice)
+    every_point = sites.points @ np.rint(sites.lattice @ np.linalg.inv(lattice))
+    _, first, copies = np.unique(
+        dataset.mapping_to_primitive, return_index=True, return_inverse=True
+    )
+    offsets = every_point - every_point[first][copies]
+    points = every_point[first]
+    np.add.at(points, copies, (offsets - np.rint(offsets)) / np.bincount(copies)[copies, None])
+    return Sites(lattice, points, np.take(sites.types, first).tolist()), found_in(dataset, sites)
 
 
 def closure(generators: Array) -> Array | None:
@@ -97,7 +109,7 @@ def generator_fault(reference: Reference, generators: Sequence[Array], symprec: 
         return "the generators are not all rotations of the crystal's lattice"
     exact = dict(zip(map(key, group), reference.orthogonal(group), strict=True))
     for index, rotation in enumerate(whole):
-        if not _keeps_sites(reference, rotation, _SLACK * symprec):
+        if not _keeps_sites(reference.sites, rotation, symprec):
             return f"generator {index} does not map the sites onto each other"
     for index, rotation in enumerate(whole):
         if np.abs(exact[key(rotation)] - stack[index]).max() > 1e-9:
@@ -105,16 +117,25 @@ def generator_fault(reference: Reference, generators: Sequence[Array], symprec: 
     return ""
 
 
-def _keeps_sites(reference: Reference, rotation: Array, tolerance: float) -> bool:
+def _keeps_sites(sites: Sites, rotation: Array, symprec: float) -> bool:
     """Whether some translation takes every rotated site to a site of its kind."""
-    points, types = reference.points, reference.types
-    moved = points @ rotation.T
+    points, types = sites.points, np.array(sites.types)
+    moved, most = points @ rotation.T, (_SLACK * symprec) ** 2
+    if len(points) > LARGE:  # too many to try every pair: check the pairs that a search offers
+        return any(
+            (types[match.targets] == types).all()
+            and squared_distances(
+                sites.lattice, points[match.targets] - moved - match.translation
+            ).max()
+            <= most
+            for match in matches_of(sites, [rotation], symprec)
+        )
     labels, counts = np.unique(types, return_counts=True)
     rarest = np.flatnonzero(types == labels[counts.argmin()])
     for translation in points[rarest] - moved[rarest[0]]:
         if all(
-            squared_distances(reference.lattice, points[types == label] - point - translation).min()
-            <= tolerance**2
+            squared_distances(sites.lattice, points[types == label] - point - translation).min()
+            <= most
             for point, label in zip(moved, types, strict=True)
         ):
             return True
