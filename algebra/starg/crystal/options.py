@@ -37,9 +37,9 @@ class SymmetryOptions(BaseModel):
         description="The Cartesian axes given to a CIF: pymatgen (c ∥ z, the default) or "
         "ase (a ∥ x, b in xy).",
     )
-    symprec: Annotated[float, Field(ge=1e-10, le=1)] = Field(
+    symprec: Annotated[float, Field(ge=1e-10, le=1)] | Literal["auto"] = Field(
         default=_SYMPREC,
-        description="Distance tolerance of the search, in Å.",
+        description="Distance tolerance of the search, in Å. With auto, starg chooses it.",
     )
     finder: Literal["spglib", "fast"] = Field(
         default="spglib", description="fast uses moyopy, and spglib where moyopy is in doubt."
@@ -48,7 +48,15 @@ class SymmetryOptions(BaseModel):
 
     @property
     def tolerance(self) -> float:
-        return self.symprec
+        """``symprec`` as a number. Until one has been chosen, ``auto`` stands for the default."""
+        return _SYMPREC if self.symprec == "auto" else self.symprec
+
+    @field_validator("symprec", mode="before")
+    @classmethod
+    def _number_or_auto(cls, symprec: Any) -> Any:
+        if isinstance(symprec, str) and symprec != "auto":
+            raise ValueError("should be a number or 'auto'")
+        return symprec
 
     @field_validator("kind")
     @classmethod
@@ -130,7 +138,7 @@ class Options(SymmetryOptions):
 class SymmetryKeywords(TypedDict, total=False):
     kind: str
     cif_axes: Literal["pymatgen", "ase"] | None
-    symprec: float
+    symprec: float | Literal["auto"]
     finder: Literal["spglib", "fast"]
     magnetic: bool
 

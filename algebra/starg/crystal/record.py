@@ -17,6 +17,7 @@ from starg.crystal.symmetry.search import Found
 from starg.crystal.symmetry.sheets.cell import Sheet, find_sheet
 from starg.crystal.symmetry.sheets.group import PlaneGroup
 from starg.crystal.symmetry.sheets.slab import Slab, from_slab
+from starg.crystal.symmetry.tolerance import Nearby, choose_symprec, find_nearby
 from starg.crystal.tensor.given import Tensor, load_tensor
 from starg.crystal.tensor.kinds import SHEET
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor
@@ -48,6 +49,7 @@ class Crystal:
     """Those of the search. After it, ``symprec`` is a number."""
     found: Found | None = None
     """None until the search, and for a declared group."""
+    nearby: Nearby | None = None
 
 
 @dataclass(slots=True)
@@ -133,10 +135,20 @@ def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
     return record
 
 
+def choose_tolerance(crystal: Crystal, tensor: Tensor | None) -> None:
+    """Replace ``auto`` by a number."""
+    if crystal.options.symprec == "auto":
+        symprec = choose_symprec(crystal.cell, crystal.options, tensor)
+        crystal.options = crystal.options.model_copy(update={"symprec": symprec})
+
+
 def search(crystal: Crystal | None, tensor: Tensor | None = None) -> None:
-    """Fill in ``found``, unless the group is declared."""
+    """Fill in ``found``, and for a record with a tensor ``nearby``, unless a group is declared."""
     if crystal is not None and not crystal.options.point_group:
+        choose_tolerance(crystal, tensor)
         crystal.found = find_space_group(crystal.cell, crystal.options)
+        if tensor is not None:
+            crystal.nearby = find_nearby(crystal.cell, crystal.options, crystal.found, tensor)
 
 
 def symmetries_of(

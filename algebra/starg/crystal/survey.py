@@ -11,6 +11,7 @@ from starg.crystal.symmetry.finder import find_space_group
 from starg.crystal.symmetry.forms import independent_constants
 from starg.crystal.symmetry.geometry import inspect_geometry
 from starg.crystal.symmetry.search import space_group
+from starg.crystal.symmetry.tolerance import find_nearby
 from starg.crystal.tensor.kinds import find_kind
 from starg.errors import InvalidOption, InvalidStructure, RecordError
 
@@ -30,6 +31,8 @@ def survey(fields: object, context: Context) -> dict[str, Any]:
     crystal = read_crystal(fields["structure"], options, context.max_atoms)
     search(crystal)
     [symmetry], options = symmetries_of([crystal], [options]), crystal.options
+    assert crystal.found is not None
+    crystal.nearby = find_nearby(crystal.cell, options, crystal.found, None)
 
     tolerances = []
     for symprec in sorted({*TOLERANCES, options.tolerance}):

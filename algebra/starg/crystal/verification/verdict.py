@@ -15,6 +15,7 @@ from starg.crystal.options import parse_options
 from starg.crystal.record import (
     Bounds,
     Record,
+    choose_tolerance,
     read_record,
     record_options,
     settle,
@@ -136,6 +137,7 @@ def _faults(record: Record, data: object) -> Iterator[tuple[str, str]]:
 
     crystal, reference = record.crystal, None
     if crystal and not record.options.point_group:
+        choose_tolerance(crystal, record.tensor)
         reference = reference_for(crystal.cell, crystal.options)
         crystal.found = reference.found
     [symmetry], options = symmetries_of([crystal], [record.options]), record.search_options

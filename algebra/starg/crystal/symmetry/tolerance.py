@@ -1,0 +1,222 @@
+"""The tolerance at which a cell shows the symmetry of the crystal that it is a noisy copy of.
+
+A cell that is exact is taken at its word. Any other is searched at ever looser tolerances, and
+each higher group is taken unless the step to it is too large to be noise. The noise is judged by
+how far the cell and its tensor are from the group reached so far.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from starg.crystal.options import Options
+from starg.crystal.symmetry.axes import orient
+from starg.crystal.symmetry.finder import search_sites
+from starg.crystal.symmetry.forms import independent_constants, invariant_projector
+from starg.crystal.symmetry.geometry import least_distance
+from starg.crystal.symmetry.large import LARGE
+from starg.crystal.symmetry.search import Found, sites_of, space_group
+from starg.crystal.symmetry.sheets.group import PlaneGroup
+from starg.crystal.tensor.given import Tensor
+from starg.crystal.tensor.kelvin import Array, representation
+from starg.crystal.tensor.kinds import SHEET, find_kind, symmetric_part
+from starg.errors import SymmetryNotFound
+from starg.formats import Cell
+
+_START = 0.01  # Å; the default
+_LADDER = (0.02, 0.03, 0.05, 0.07, 0.1, 0.14, 0.2, 0.3, 0.4, 0.5)
+_SHORT_LADDER = (0.03, 0.1, 0.25, 0.5)  # for large cells, whose noise is alike everywhere
+_EXACT = 5e-4  # Å of distortion, besides what printing explains
+_EXACT_IF_FEW = 1e-4  # with few sites and little symmetry, chance would reach the other
+_FEW = 4  # sites
+_CLEARER = 20  # how much better an exact subgroup has to hold than the group above it
+
+# From one group to the next, noise grows by at most this factor and these amounts.
+_GROWTH = 5
+_DISTORTION_STEP = 0.04  # Å
+_MISFIT_STEP = 0.05  # of the tensor's norm
+# A distortion this small cannot be why a tensor fits badly. Past it, the tensor has to fit.
+_SLIGHT = 0.1  # Å of tolerance
+_MISFIT = 0.2  # of the tensor's norm
+
+_LAST_TRICLINIC, _LAST_MONOCLINIC = 2, 15
+
+
+class Nearby(NamedTuple):
+    """A higher group that a cell has at a looser tolerance."""
+
+    symprec: float
+    point_group: str
+    distortion: float
+    constants: tuple[int, int]
+    """How many independent constants the tensor has under the group found, and under this one."""
+    tensor_fits: bool
+    """False if it is only the tensor that keeps ``"auto"`` from this group."""
+
+
+class _Rung(NamedTuple):
+    symprec: float
+    found: Found
+
+    @property
+    def number(self) -> int:
+        return space_group(self.found.hall_number).number
+
+    @property
+    def height(self) -> tuple[int, int]:
+        """More rotations are higher; with as many, fewer kinds of site are."""
+        return len(space_group(self.found.hall_number).rotations), -len(set(self.found.orbits))
+
+
+def choose_symprec(cell: Cell, options: Options, tensor: Tensor | None) -> float:
+    """The number that ``symprec: "auto"`` stands for. With no tensor, the cell alone decides.
+
+    It depends on neither ``options.symprec`` nor ``options.finder``.
+    """
+    return _choose(cell, options, tensor).symprec
+
+
+def find_nearby(cell: Cell, options: Options, found: Found, tensor: Tensor | None) -> Nearby | None:
+    """The group of ``"auto"``, if it is at a looser tolerance and leaves fewer constants.
+
+    A tensor that does not fit may only be in other axes, so it cannot vouch for a cell that has
+    next to no symmetry. There the cell alone is asked too.
+    """
+    group = space_group(found.hall_number)
+    if group.point_group == "m-3m" or _is_exact(cell, found):
+        return None
+    doubted = tensor is not None and group.number <= _LAST_MONOCLINIC
+    for asked in (tensor, None) if doubted else (tensor,):
+        try:
+            symprec, higher = _choose(cell, options, asked)
+        except SymmetryNotFound:
+            return None
+        if symprec > options.tolerance:
+            own, fewer = (_count_constants(cell, one, options) for one in (found, higher))
+            if fewer < own:
+                name = space_group(higher.hall_number).point_group
+                return Nearby(symprec, name, higher.distortion, (own, fewer), asked is tensor)
+    return None
+
+
+def _count_constants(cell: Cell, found: Found, options: Options) -> int:
+    kind, _ = find_kind(options.kind)
+    [group] = orient([cell.lattice], [found])
+    if kind.planar:  # the cell stands upright on its sheet
+        normal = cell.lattice[2] / np.linalg.norm(cell.lattice[2])
+        group = PlaneGroup.of_sheet(group, normal, found.to_conventional @ cell.lattice)
+    return len(independent_constants(group.acting, kind))
+
+
+def _misfit(tensor: Tensor, projector: Array, to_standard: Array) -> float:
+    """The share of a tensor's norm that is outside a projector's range, in the standard axes.
+
+    Entries that were left out take the values that fit best.
+    """
+    kind = tensor.convention.kind
+    kelvin = symmetric_part(kind, tensor.convention.to_kelvin(tensor.matrix)).ravel()
+    allowed = representation(to_standard[None], kind.shape)[0].T @ projector
+    given = ~np.isnan(kelvin)
+    kelvin, allowed = kelvin[given], allowed[given]
+    solve = np.linalg.pinv(allowed, rcond=0.05) if tensor.partial else allowed.T
+    return float(
+        np.linalg.norm(kelvin - allowed @ (solve @ kelvin)) / (np.linalg.norm(kelvin) or 1)
+    )
+
+
+def _choose(cell: Cell, options: Options, tensor: Tensor | None) -> _Rung:
+    sites = sites_of(cell, options.magnetic)
+
+    def search(symprec: float) -> _Rung:
+        return _Rung(symprec, search_sites(sites, symprec, "spglib", options.kind))
+
+    def fit(rung: _Rung) -> float:
+        if tensor is None or options.kind == SHEET.name:
+            return 0.0
+        [group] = orient([cell.lattice], [rung.found])
+        projector = invariant_projector(group.setting, tensor.convention.kind)
+        return _misfit(tensor, projector, group.from_frame(options.frame))
+
+    best = search(_START)
+    if _is_exact(cell, best.found):
+        return best
+    if best.number > _LAST_TRICLINIC:  # it may have a real distortion under the default tolerance
+        rounding = _rounding(cell)
+        with suppress(SymmetryNotFound):
+            tight = search(min(round(2 * (_EXACT + rounding), 3), _START))
+            clear = tight.found.distortion <= max(best.found.distortion / _CLEARER, rounding)
+            if clear and tight.number > _LAST_TRICLINIC:
+                return tight
+
+    ladder = _LADDER if len(sites.types) <= LARGE else _SHORT_LADDER
+    room = least_distance(cell, 2 * ladder[-1]) / 2  # past it, a site could match its neighbour
+    for rung in _rises(search, best, [symprec for symprec in ladder if symprec <= room]):
+        if rung.height > best.height and _is_noise(best, rung, fit(best), fit(rung)):
+            best = rung
+    return best
+
+
+def _rises(search: Callable[[float], _Rung], low: _Rung, ladder: list[float]) -> list[_Rung]:
+    """The groups at these tolerances, in order. None is sought between two that are alike."""
+    if not ladder:
+        return []
+    try:
+        top = search(ladder[-1])
+    except SymmetryNotFound:
+        return _rises(search, low, ladder[:-1])
+    if top.height == low.height:
+        return []
+    half = len(ladder) // 2
+    rungs = _rises(search, low, ladder[:half])
+    middle = rungs[-1] if rungs else low
+    if middle.height != top.height:
+        rungs += _rises(search, middle, ladder[half:-1])
+    return [*rungs, top]
+
+
+def _is_noise(low: _Rung, high: _Rung, low_misfit: float, high_misfit: float) -> bool:
+    """Whether noise explains why a cell, and its tensor, miss the higher of two groups."""
+    if high.symprec > _SLIGHT and high_misfit > _MISFIT + 2 * low_misfit:
+        return False
+    if low.number <= _LAST_TRICLINIC:
+        return True
+    reach = _DISTORTION_STEP + _GROWTH * low.found.distortion
+    # Among many twofold axes one often holds closely by chance, which says little of the noise.
+    if low.number <= _LAST_MONOCLINIC:
+        return high.found.distortion <= 2 * reach
+    return high.found.distortion <= reach and high_misfit <= _MISFIT_STEP + _GROWTH * low_misfit
+
+
+def _is_exact(cell: Cell, found: Found) -> bool:
+    """Whether the cell has a symmetry too precisely for it to be chance.
+
+    Every lattice has an inversion, and so has any pair of like sites. It counts only where it
+    pairs off more.
+    """
+    number = space_group(found.hall_number).number
+    if number <= _LAST_TRICLINIC and (
+        number == 1 or len(found.orbits) - len(set(found.orbits)) < 2
+    ):
+        return False
+    few = number <= _LAST_MONOCLINIC and len(found.orbits) <= _FEW
+    excess = found.distortion - (_EXACT_IF_FEW if few else _EXACT)
+    return excess <= 0 or excess <= _rounding(cell)
+
+
+def _rounding(cell: Cell) -> float:
+    """The distortion, in Å, of an exact crystal that is printed as this one is."""
+    edge = math.sqrt((cell.lattice**2).sum(axis=1).max())
+    oblique = cell.lattice[~np.eye(3, dtype=bool)]
+    return edge * _last_place(cell.frac_coords) + _last_place(oblique)
+
+
+def _last_place(values: Array) -> float:
+    """10⁻³ or 10⁻⁴ if the values end there, and 0 if they go on or are all whole eighths."""
+    rounded = values[values * 8 % 1 != 0]
+    for place in (1e-3, 1e-4):
+        if rounded.size and np.abs(rounded / place - np.rint(rounded / place)).max() < 1e-6:
+            return place
+    return 0.0
