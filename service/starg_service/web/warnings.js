@@ -4,6 +4,8 @@ import { el } from "./dom.js";
 import { capital } from "./format.js";
 
 const TITLES = new Map(Object.entries({
+  higher_symmetry_nearby: "The cell is close to a higher symmetry",
+  tensor_more_symmetric: "The tensor is more symmetric than the cell",
   unstable_input: "The tensor is not stable",
   large_correction: "The correction is large",
   structure_mismatch: "The structure and its source disagree",

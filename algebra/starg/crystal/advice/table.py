@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from starg.crystal.advice import figures, mismatch, plausibility, sheet, source, structure
+from starg.crystal.advice import figures, mismatch, nearby, plausibility, sheet, source, structure
 from starg.crystal.advice.case import Case, Finding
 from starg.crystal.record import Crystal
 
@@ -34,6 +34,7 @@ def _frame_mismatch(case: Case) -> Finding | None:
 # Causes come before their symptoms, since ``strict`` reports the first.
 WARNINGS: dict[str, Callable[[Case], Finding | None]] = {
     "structure_mismatch": OfStructureOrSource(source.contradicted_formula),
+    "higher_symmetry_nearby": OfStructure(nearby.higher_symmetry_nearby),
     "piezoelectric_sign": source.piezoelectric_sign,
     "shear_factor_assumed": source.shear_factor_assumed,
     "frame_mismatch": _frame_mismatch,
@@ -46,6 +47,7 @@ WARNINGS: dict[str, Callable[[Case], Finding | None]] = {
     "disordered": OfStructure(structure.disordered),
     "magnetic_moments_ignored": OfStructure(structure.magnetic_moments_ignored),
     "unstable_input": figures.unstable_input,
+    "tensor_more_symmetric": nearby.tensor_more_symmetric,
     "large_correction": figures.large_correction,
 }
 
