@@ -23,8 +23,8 @@ from starg.crystal.tensor.kinds import SHEET
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor
 from starg.formats import Cell, read_structure
 from starg.formats.structures.masses import Packing, packing_of
+from starg.formats.structures.cell import MAX_ATOMS as MAX_ATOMS
 
-MAX_ATOMS = 2000
 _DATA_FIELDS = frozenset({"structure", "tensor", "id", "metadata"})
 RECORD_FIELDS = _DATA_FIELDS | OPTION_NAMES
 
