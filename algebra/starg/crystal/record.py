@@ -22,8 +22,8 @@ from starg.crystal.tensor.given import Tensor, load_tensor
 from starg.crystal.tensor.kinds import SHEET
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor
 from starg.formats import Cell, read_structure
-from starg.formats.structures.masses import Packing, packing_of
 from starg.formats.structures.cell import MAX_ATOMS as MAX_ATOMS
+from starg.formats.structures.masses import Packing, packing_of
 
 _DATA_FIELDS = frozenset({"structure", "tensor", "id", "metadata"})
 RECORD_FIELDS = _DATA_FIELDS | OPTION_NAMES

@@ -12,16 +12,10 @@ import numpy as np
 import spglib
 
 from starg.crystal.symmetry.geometry import Indices, reduce_lattice
+from starg.crystal.symmetry.magnetic import MOMENT_TOLERANCE
 from starg.crystal.symmetry.matching import Borderline, Match, Matcher
 from starg.crystal.symmetry.naming import name_operations
-from starg.crystal.symmetry.search import (
-    MOMENT_TOLERANCE,
-    Found,
-    Search,
-    Sites,
-    call_spglib,
-    longest,
-)
+from starg.crystal.symmetry.search import Found, Search, Sites, call_spglib, longest
 from starg.crystal.tensor.kelvin import Array
 from starg.errors import SymmetryNotFound
 
@@ -163,9 +157,9 @@ def _onto(sites: Sites, lattice: Array, copies: Indices, symprec: float) -> Fold
     shifts = means(offsets)
     distortion = longest((offsets - shifts[copies]) @ lattice)
     # A long wave changes little from each site to the next, and much on the whole.
-    moments, spread = sites.moments, 0.0
-    if moments is not None:
-        moments = means(moments)
+    moments, spread = None, 0.0
+    if sites.moments is not None:
+        moments = means(sites.moments)
         spread = np.abs(sites.moments - moments[copies]).max()
     if distortion > symprec or spread > MOMENT_TOLERANCE:
         raise Borderline
@@ -182,7 +176,8 @@ def _with_vector(translation: Array, order: int) -> Array:
             while rows[other, column]:
                 rows[column] -= rows[column, column] // rows[other, column] * rows[other]
                 rows[[column, other]] = rows[[other, column]]
-    return rows[:3] / order
+    basis: Array = rows[:3] / order
+    return basis
 
 
 def _orbits(matches: list[Match]) -> Indices:

@@ -9,14 +9,9 @@ import numpy as np
 import spglib
 
 from starg.crystal.symmetry.naming import name_operations
-from starg.crystal.symmetry.search import (
-    MOMENT_TOLERANCE,
-    Found,
-    Sites,
-    call_spglib,
-    search_spglib,
-    site_types,
-)
+from starg.crystal.symmetry.search import Found, Sites, call_spglib, search_spglib, site_types
+
+MOMENT_TOLERANCE = 0.05  # μB
 
 
 def magnetic_cell(sites: Sites, symprec: float) -> Sites:

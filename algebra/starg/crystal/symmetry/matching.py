@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from starg.crystal.symmetry.geometry import Indices, SiteTree
-from starg.crystal.symmetry.search import MOMENT_TOLERANCE, Sites
+from starg.crystal.symmetry.magnetic import MOMENT_TOLERANCE
+from starg.crystal.symmetry.search import Sites
 from starg.crystal.tensor.kelvin import Array
 
 _MOST_FAILURES = 12  # for one rotation; a hot cell or an alloy needs about three in all

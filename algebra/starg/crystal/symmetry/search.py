@@ -18,8 +18,6 @@ from starg.crystal.tensor.kelvin import Array
 from starg.errors import SymmetryNotFound
 from starg.formats import Cell
 
-MOMENT_TOLERANCE = 0.05  # μB
-
 # moyopy is trusted where the group that it finds at the looser of these multiples of symprec
 # still holds at the tighter.
 _TIGHTER, _LOOSER = 0.25, 2.5
