@@ -38,7 +38,8 @@ def test_the_layer_refuses_an_option_that_it_does_not_honour(name):
 
 
 def test_a_result_prints_in_a_line_or_two():
-    result = starg.enforce(s.CSCL, s.cubic(100, 130, 40) + np.diag([2, -2, 0, 0, 0, 0]), id="a")
+    unnamed = {**s.CSCL, "species": ["A", "X"]}
+    result = starg.enforce(unnamed, s.cubic(100, 130, 40) + np.diag([2, -2, 0, 0, 0, 0]), id="a")
     assert repr(result) == (
         "Result(id='a', status='repaired', kind='elastic', point_group='m-3m', "
         "forbidden_fraction=5.31e-05, warnings=['unstable_input'])"

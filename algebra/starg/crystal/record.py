@@ -1,6 +1,7 @@
 """One record, read and searched: all the work that cannot be done on a whole batch at once."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,7 +21,7 @@ from starg.crystal.symmetry.sheets.slab import Slab, from_slab
 from starg.crystal.symmetry.tolerance import Nearby, choose_symprec, find_nearby
 from starg.crystal.tensor.given import Tensor, load_tensor
 from starg.crystal.tensor.kinds import SHEET
-from starg.errors import InvalidOption, InvalidStructure, InvalidTensor
+from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
 from starg.formats import Cell, read_structure
 from starg.formats.structures.cell import MAX_ATOMS as MAX_ATOMS
 from starg.formats.structures.masses import Packing, packing_of
@@ -127,7 +128,14 @@ def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
         raise InvalidOption(f"point_group {declared} is cubic, which no sheet is")
     crystal = None if structure is None else read_crystal(structure, options, max_atoms)
     tensor = load_tensor(file_contents(fields["tensor"], InvalidTensor), options)
+    if tensor.frame and options.frame == "structure":
+        options = options.model_copy(update={"frame": tensor.frame})
     record = Record(fields.get("id"), fields.get("metadata"), options, tensor, crystal)
+    if tensor.structure is not None and crystal is None:
+        record.crystal = read_crystal(tensor.structure, options, max_atoms)
+    elif tensor.structure is not None:
+        with suppress(RecordError):  # it is only evidence, and the record stands without it
+            record.own_cell = _read_cell(tensor.structure, options, max_atoms)
     if record.crystal is None and not options.point_group:
         raise InvalidStructure(
             "structure is missing, and the tensor holds none; send one, or declare point_group"
@@ -177,4 +185,13 @@ def settle(record: Record, symmetry: OrientedGroup) -> None:
     if isinstance(symmetry, PlaneGroup) and not record.tensor.convention.kind.planar:
         sheet = record.crystal.sheet if record.crystal else None
         record.tensor, record.slab = from_slab(record.tensor, sheet, symmetry, record.options.frame)
-    complete(record.tensor, symmetry, record.options)
+    try:
+        complete(record.tensor, symmetry, record.options)
+    except InvalidTensor:
+        # A CIF has no axes of its own. Where a handbook's constants make no tensor in the axes
+        # that would be assumed, they can only be meant in the standard ones.
+        chosen = record.options.cif_axes or "frame" in record.options.model_fields_set
+        if chosen or record.other_cif_axes(symmetry) is None:
+            raise
+        record.options = record.options.model_copy(update={"frame": "ieee"})
+        complete(record.tensor, symmetry, record.options)

@@ -6,6 +6,7 @@ import pytest
 import starg
 from crystal import samples as s
 from crystal.samples import assert_close, codes
+from realdata import ROOT
 from starg.errors import InvalidTensor
 
 CUBIC = {"C11": 166, "C12": 64, "C44": 80}
@@ -63,3 +64,15 @@ def test_a_constant_that_the_group_forbids_is_counted_and_not_dropped_in_silence
     assert_close(result.tensor, s.cubic(166, 64, 80))
     assert result.certificate.forbidden_energy == pytest.approx(4 * 30**2)
     assert "large_correction" in codes(result)
+
+
+def test_a_handbooks_constants_for_a_cif_with_oblique_axes_are_in_the_standard_ones():
+    cif = ROOT / "tests/inputs/cif-contradicts-formula/magnesite.cif"
+    constants = {"C11": 259, "C12": 76, "C13": 59, "C14": -19, "C33": 156, "C44": 55}
+    result = starg.enforce(cif, constants)
+    assert result.conventions.frame == "ieee"
+    assert result.standard.constants == pytest.approx(constants)
+    assert starg.verify(cif, constants, result)
+    for chosen in ({"cif_axes": "ase"}, {"frame": "structure"}):
+        with pytest.raises(InvalidTensor, match="ieee"):
+            starg.enforce(cif, constants, **chosen)

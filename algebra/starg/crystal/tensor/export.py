@@ -4,6 +4,8 @@ import importlib
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from starg.crystal.tensor.kelvin import Array, embedding
 from starg.crystal.tensor.kinds import find_kind
 from starg.crystal.tensor.notations import convention
@@ -27,5 +29,8 @@ def to_pymatgen(matrix: Array, name: str, units: str, notation: str) -> Any:
     title, modules = _CLASSES.get(name, ("Tensor", ("core.tensors",)))
     for module in modules:
         with suppress(ImportError):
-            return getattr(importlib.import_module(f"pymatgen.{module}"), title)(full)
+            tensor = getattr(importlib.import_module(f"pymatgen.{module}"), title)(full)
+            if kind.symbol == "d":  # so that its ``voigt`` has the factor too
+                tensor._vscale = np.array([[1, 1, 1, 2, 2, 2]] * 3)
+            return tensor
     raise BackendUnavailable(f"to_pymatgen needs pymatgen's {title}: pip install pymatgen")

@@ -142,6 +142,9 @@ def _faults(record: Record, data: object) -> Iterator[tuple[str, str]]:
         crystal.found = reference.found
     [symmetry], options = symmetries_of([crystal], [record.options]), record.search_options
     settle(record, symmetry)
+    if result.conventions.frame != record.options.frame:
+        yield "format", f"the result's frame is not the record's, {record.options.frame!r}"
+        return
     group = reference.orthogonal(reference.rotations) if reference else symmetry.setting.matrices
     size = len(group)
     # A brief result has no generators, and is held to the group found here.
@@ -208,7 +211,6 @@ def _format_fault(record: Record, result: Result) -> str:
         "kind": options.kind,
         "units": written.units,
         "notation": written.notation,
-        "frame": options.frame,
         "magnetic": options.magnetic,
         "repair": options.repair,
         "point_group": options.point_group,
