@@ -165,10 +165,10 @@ def _occupants(entry: Mapping[Any, Any], placeholder: str) -> Site:
         and isinstance(counts, list | tuple)
         and len(atoms) == len(counts) < 10
         and all(isinstance(atom, str) and (atom in ELEMENTS or atom == "X") for atom in atoms)
-        and all(type(count) is int and 0 <= count < 100 for count in counts)
+        and all(type(count) in (int, float) and count in range(100) for count in counts)
     ):
         raise InvalidStructure(f"{name} needs one count in 'nattached' for each element 'attached'")
-    attached = dict(zip(atoms, counts, strict=True))
+    attached = dict(zip(atoms, map(int, counts), strict=True))
     return tuple(
         read_part(attach(placeholder if symbol == "X" else symbol, attached), name, share)
         for symbol, share in zip(symbols, shares, strict=True)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,11 @@ def listed_operations(block: Block) -> Operations | None:
 def operations_of(triplets: Sequence[str]) -> Operations:
     """The group whose operations are written as ``-x, y+1/2, z``."""
     _check_size(len(triplets))
+    return _listed_group(tuple(text[:200] for text in triplets))
+
+
+@lru_cache(maxsize=64)  # A batch's files repeat a few groups.
+def _listed_group(triplets: tuple[str, ...]) -> Operations:
     return _group("its operations", [_matrix(text) for text in triplets])
 
 

@@ -63,6 +63,8 @@ def read_abinit(text: str, max_atoms: int) -> Cell:
     if not np.isin(types, np.arange(1, kinds + 1)).all():
         raise InvalidStructure(f"the typat of {_FORM} must be whole numbers from 1 to ntypat")
     where = next((name for name in ("xred", "xcart", "xangst") if name in given), "xred")
+    if any(len(words.split()) > 3 * count for _, words, _ in given.get(where, [])):
+        raise InvalidStructure(f"{_FORM} has natom {count}, but its {where} lists more atoms")
     plain = {
         "acell": [1, 1, 1],
         "rprim": _lattice(given).ravel(),

@@ -25,7 +25,7 @@ from starg.formats.values import Array, as_array, quote
 _FORM = "the CASTEP cell"
 _MARK = re.compile(r"(?i)%block[ \t]++(?:lattice|positions)_")
 _BLOCK = re.compile(
-    r"(?im)^[ \t]*+%block[ \t]++((?:lattice|positions)_(?:cart|abc|frac|abs))\b[^%]*+%?.*+"
+    r"(?im)^[ \t]*+%block[ \t]++((?:lattice|positions)_(?:cart|abc|frac|abs))\b([^%]*+)%end"
 )
 _ATOM = re.compile(r"(?m)^[ \t]*+\S++(?:[ \t]++\S++){3}")
 _UNITS = {"ang": 1, "bohr": BOHR, "a0": BOHR, "nm": 10, "pm": 0.01, "cm": 1e8, "m": 1e10}
@@ -76,7 +76,7 @@ def _blocks(text: str, max_atoms: int) -> dict[str, list[list[str]]]:
     found = list(_BLOCK.finditer(text))
     if sorted(block[1][0].lower() for block in found) != ["l", "p"]:
         raise InvalidStructure(f"{_FORM} must have one LATTICE block and one POSITIONS block")
-    both = "\n".join(block[0] for block in found)
+    both = "".join(f"%block {block[1]}{block[2]}\n%endblock {block[1]}\n" for block in found)
     check_count(len(_ATOM.findall(both)) or 1, max_atoms)
     if both.count("\n") > 3 * max_atoms + 100:
         raise InvalidStructure(f"{_FORM} has far more lines than atoms in its blocks")
