@@ -10,7 +10,8 @@ from typing import Any
 from fastapi import Request, Response
 
 from starg._internal import parse_options, records
-from starg.errors import InvalidOption, RecordError
+from starg.errors import InvalidOption, RecordError, StargError
+from starg_service._advice import unavailable
 from starg_service._codec import option_from_text
 from starg_service._http.bodies import read_body, spool_body
 from starg_service._http.hangups import Streamed, while_connected
@@ -32,8 +33,8 @@ async def answer_batch(request: Request) -> Response:
         if media_type.endswith(_LINE_TYPES):
             media_type, parts = NDJSON, _as_lines(request, await _spooled(request, defaults, holds))
         else:
-            chunks = await _split(request, defaults)
-            media_type, parts = "application/json", _as_object(request, chunks)
+            whole = await _split(request, defaults)
+            media_type, parts = "application/json", _as_object(request, whole)
         return Streamed(parts, media_type, holds.pop_all(), service.settings.client_timeout)
 
 
@@ -51,7 +52,7 @@ async def _spooled(request: Request, defaults: dict[str, Any], holds: ExitStack)
     return (Chunk(*at, defaults) for at in records.chunks(encoded, _LARGEST_CHUNK, _CHUNK_BYTES))
 
 
-async def _split(request: Request, defaults: dict[str, Any]) -> Iterator[Chunk]:
+async def _split(request: Request, defaults: dict[str, Any]) -> Chunk:
     service = service_of(request)
     settings = service.settings
     body = await read_body(request, settings.max_batch_bytes, "a JSON batch")
@@ -61,10 +62,7 @@ async def _split(request: Request, defaults: dict[str, Any]) -> Iterator[Chunk]:
         if envelope.defaults.setdefault(name, value) != value:
             raise InvalidOption(f"{name} has one value in the query string and another in defaults")
     parse_options(envelope.defaults)
-    share = math.ceil(len(envelope.records) / settings.workers)
-    size = min(max(share, _SMALLEST_CHUNK), _LARGEST_CHUNK)
-    parts = records.chunks(envelope.records, size, _CHUNK_BYTES)
-    return (Chunk(*part, envelope.defaults) for part in parts)
+    return Chunk(0, envelope.records, envelope.defaults)
 
 
 def _query_defaults(request: Request) -> dict[str, Any]:
@@ -79,24 +77,40 @@ def _query_defaults(request: Request) -> dict[str, Any]:
 
 async def _as_lines(request: Request, chunks: Iterator[Chunk]) -> AsyncGenerator[bytes]:
     async with aclosing(_in_order(request, chunks, Tally())) as stream:
-        async for lines in stream:
-            yield b"\n".join([*lines, b""])
+        async for answers in stream:
+            yield b"\n".join([*answers.lines, b""])
 
 
-async def _as_object(request: Request, chunks: Iterator[Chunk]) -> AsyncGenerator[bytes]:
-    tally, separator = Tally(), b""
+async def _as_object(request: Request, whole: Chunk) -> AsyncGenerator[bytes]:
+    share = math.ceil(len(whole.records) / service_of(request).settings.workers)
+    size = min(max(share, _SMALLEST_CHUNK), _LARGEST_CHUNK)
+    chunks = (
+        Chunk(*at, whole.defaults) for at in records.chunks(whole.records, size, _CHUNK_BYTES)
+    )
+    tally, lost, separator = Tally(), set[int](), b""
     yield b'{"results":['
     async with aclosing(_in_order(request, chunks, tally)) as stream:
-        async for lines in stream:
-            yield separator + b",".join(lines)
+        async for answers in stream:
+            yield separator + b",".join(answers.lines)
             separator = b","
-    yield b'],"summary":' + records.dumps(tally.summary()) + b"}"
+            lost.update(answers.lost)
+    # A record that has hung or crashed a worker is not given a second one.
+    harmless = [record for index, record in enumerate(whole.records) if index not in lost]
+    advice = await _advice(request, Chunk(0, harmless, whole.defaults))
+    yield b'],"summary":' + records.dumps(tally.summary() | {"advice": advice}) + b"}"
+
+
+async def _advice(request: Request, chunk: Chunk) -> list[dict[str, Any]]:
+    try:
+        return await service_of(request).pool.for_batch(Worker.advise, chunk)
+    except StargError as error:  # no worker can be started
+        return unavailable(str(error))
 
 
 async def _in_order(
     request: Request, chunks: Iterator[Chunk], tally: Tally
-) -> AsyncGenerator[list[bytes]]:
-    """Each chunk's lines. Only a few chunks are in flight, which bounds the memory."""
+) -> AsyncGenerator[Answers]:
+    """Each chunk's answers. Only a few chunks are in flight, which bounds the memory."""
     service = service_of(request)
     window: deque[asyncio.Task[Answers]] = deque()
     try:
@@ -112,7 +126,7 @@ async def _in_order(
             answers = window.popleft().result()
             tally.add(answers.tally)
             service.metrics.count_records(answers.tally)
-            yield answers.lines
+            yield answers
     finally:
         for task in window:
             task.cancel()

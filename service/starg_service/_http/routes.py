@@ -32,6 +32,8 @@ async def enforce(request: Request) -> Response:
 async def enforce_batch(request: Request) -> Response:
     """Many records, answered in order. A bad record yields an `error`, and the rest go on.
 
+    `summary.advice` says if the whole batch seems to be in other units, order or axes.
+
     With `Content-Type: application/x-ndjson`: a record a line in, a result a line out, and the
     defaults in the query string. Either body may be gzipped.
     """

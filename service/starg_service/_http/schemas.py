@@ -107,8 +107,17 @@ class BatchRequest(_Body):
     defaults: Options = Field(default_factory=Options)
 
 
+class Advice(_Body):
+    """A verdict on a whole batch."""
+
+    code: str
+    message: str
+    fix: dict[str, Any] | None
+    """Options for the whole batch. Null where no one fix serves."""
+
+
 class Summary(_Body):
-    """Counts over a batch."""
+    """Counts over a batch, and advice on it."""
 
     total: int
     succeeded: int
@@ -119,6 +128,8 @@ class Summary(_Body):
     """Warnings by code."""
     errors: dict[str, int]
     """Failures by code."""
+    advice: list[Advice]
+    """From a sample of the records. Empty if all looks right, or if they are too few to tell."""
 
 
 class BatchResponse(_Body):

@@ -1,8 +1,9 @@
 """What a worker does: bytes of JSON in, bytes of JSON out."""
 
 import logging
+import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from starg import _internal as layer
@@ -13,6 +14,7 @@ from starg_service._workers.envelope import Envelope, open_envelope
 from starg_service._workers.messages import Answers, Chunk, InternalError
 
 MAX_DEPTH = 64
+_ADVICE_SECONDS = 60
 _log = logging.getLogger("starg")
 
 
@@ -54,6 +56,19 @@ class Jobs:
 
     def view(self, body: bytes) -> Answers:
         return Answers([records.dumps(view(_open(body), self.context))])
+
+    def advise(self, sample: Sequence[bytes], defaults: Mapping[str, Any]) -> list[dict[str, Any]]:
+        """Each record has its own deadline, and the whole sample one more."""
+        end = time.monotonic() + _ADVICE_SECONDS
+
+        def watch(position: int | None) -> None:
+            if time.monotonic() > end:
+                raise LimitExceeded(f"a sample of it took over {_ADVICE_SECONDS} s")
+            self.context.watch(position)
+
+        sources = [_open_or_error(record, self.max_record_bytes) for record in sample]
+        context = replace(self.context, watch=watch)
+        return layer.advise(sources, layer.parse_options(defaults), context)
 
     def split(self, body: bytes, max_records: int) -> Envelope:
         return open_envelope(body, max_records)

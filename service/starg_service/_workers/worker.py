@@ -5,12 +5,13 @@ import threading
 from typing import Any, Self
 
 from starg.errors import RecordError, SymmetryNotFound, SymmetryTimeout
+from starg_service._advice import sample_within, unavailable
 from starg_service._settings import Settings
 from starg_service._workers.jobs import refusal
 from starg_service._workers.messages import Answers, Cancelled, Chunk, WorkerFailure
 from starg_service._workers.process import NEVER, Lost, Process
 
-_ATTEMPTS = 3  # at starting, since a process can be killed from outside meanwhile
+_ATTEMPTS = 3  # at starting and at advice, since a process can be lost meanwhile
 _SHARED = {"backend", "device", "max_atoms", "max_record_bytes", "symmetry_timeout"}
 _log = logging.getLogger("starg")
 
@@ -91,6 +92,21 @@ class Worker:
                 else:
                     pending += [after, suspect, before]
         return answers
+
+    def advise(self, chunk: Chunk, *, cancel: threading.Event = NEVER) -> list[dict[str, Any]]:
+        """Advice on these records, from a sample. No fault of theirs is raised."""
+        sample = sample_within(chunk.records)
+        for _ in range(_ATTEMPTS):
+            try:
+                return list(self._run("advise", (sample, chunk.defaults), cancel))
+            except RecordError as error:
+                return unavailable(str(error))
+            except Lost as lost:
+                if lost.position is not None:
+                    del sample[lost.position]
+                elif lost.late:
+                    break
+        return unavailable("the search hung or crashed on a sample of it")
 
     def _run_twice(self, job: str, arguments: tuple[object, ...], cancel: threading.Event) -> Any:
         try:

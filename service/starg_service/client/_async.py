@@ -55,6 +55,12 @@ class AsyncClient:
         """As :meth:`Client.enforce_many`: n structures, and n tensors such as (n, 6, 6) in GPa."""
         return await self._run(self._protocol.enforce_many(structures, tensors, ids, options))
 
+    async def audit(
+        self, structures: Iterable[object], tensors: Iterable[object], **options: Unpack[Keywords]
+    ) -> list[dict[str, Any]]:
+        """As :meth:`Client.audit`."""
+        return await self._run(self._protocol.audit(structures, tensors, options))
+
     async def verify(
         self,
         structure: object,

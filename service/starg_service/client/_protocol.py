@@ -17,8 +17,9 @@ import httpx
 from pydantic import ValidationError
 
 from starg import Failure, Result, SymmetryReport, Verification, __version__
-from starg._internal import Model, batch_entry, parse_options, read_entry, records
+from starg._internal import Model, batch_entry, parse_options, read_entry, records, rows_of, sample
 from starg.errors import InvalidOption, LimitExceeded, RecordError
+from starg_service._advice import SAMPLE_BYTES, sample_within, unavailable
 from starg_service.client import _errors, _records
 from starg_service.client._errors import ServiceError, ServiceUnavailable, not_starg, refusal, shown
 
@@ -73,7 +74,7 @@ class Protocol:
     ) -> Exchange[list[Result | Failure]]:
         defaults = parse_options(options).model_dump(exclude_unset=True)
         results: list[Result | Failure] = []
-        rows = _records.many_records(structures, tensors, ids)
+        rows = _records.many_records(rows_of(structures, tensors, ids))
         for start, chunk in records.chunks(rows, self.chunk_size, _CHUNK_BYTES, _weight):
             names, lines = zip(*chunk, strict=True)
             try:
@@ -97,6 +98,38 @@ class Protocol:
             else batch_entry(index, None, record)
             for index, record in enumerate(items, start)
         ]
+
+    def audit(
+        self, structures: Iterable[object], tensors: Iterable[object], options: Given
+    ) -> Exchange[list[Entry]]:
+        defaults = parse_options(options).model_dump(exclude_unset=True)
+        chosen = sample(rows_of(structures, tensors, None))
+        return self.advice([line for _, line in _records.many_records(chosen)], defaults)
+
+    def advice(
+        self, items: Sequence[bytes | RecordError], defaults: Given
+    ) -> Exchange[list[Entry]]:
+        """Advice on these records. Only a sample is sent, and less of it past a limit."""
+        # A line that is no JSON would spoil the whole body.
+        items = [s for s in sample_within(items) if _errors.json_or_none(s) is not None]
+        max_bytes = SAMPLE_BYTES
+        while True:
+            chosen = b",".join(sample_within(items, max_bytes))
+            body = b'{"items":[%b],"defaults":%b}' % (chosen, records.dumps(defaults))
+            try:
+                response = yield from self._send(self._request("enforce/batch", body, "json"))
+            except LimitExceeded:
+                if not chosen:
+                    raise
+                max_bytes = len(chosen) // 2
+            else:
+                break
+        match _opened(response, response.content):
+            case {"summary": {"advice": list(advice)}}:
+                return advice
+            case {"summary": dict()}:
+                return unavailable("this release of the service gives no advice")
+        raise not_starg(response, "JSON that is no answer to a batch")
 
     def _batch(self, lines: list[bytes], defaults: Mapping[str, Any]) -> Exchange[list[Entry]]:
         """A request over the service's limits is halved until it fits."""

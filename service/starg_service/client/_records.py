@@ -35,10 +35,10 @@ def record(structure: object, tensor: object, options: Mapping[str, Any]) -> dic
 
 
 def many_records(
-    structures: Iterable[object], tensors: Iterable[object], ids: Iterable[object] | None
+    rows: Iterable[tuple[object, object, object]],
 ) -> Iterator[tuple[object, bytes | RecordError]]:
     """Each record's id, with its JSON or the reason that it has none."""
-    for structure, tensor, name in layer.rows_of(structures, tensors, ids):
+    for structure, tensor, name in rows:
         try:
             yield name, encode(record(structure, tensor, {} if name is None else {"id": name}))
         except RecordError as error:

@@ -56,6 +56,7 @@ class Client:
 
         Args:
             structure: a mapping, a live object, a file's text, or a path, which is read here.
+                None if the tensor's file or document holds its own, or with ``point_group``.
             tensor: by default a (6, 6) Voigt stiffness in GPa; or any other form, or a path.
             options: those of :func:`starg.enforce`.
 
@@ -88,6 +89,18 @@ class Client:
             ServiceError: a request got no answer; ``completed`` holds the entries before it.
         """
         return run(self._http, self._protocol.enforce_many(structures, tensors, ids, options))
+
+    def audit(
+        self, structures: Iterable[object], tensors: Iterable[object], **options: Unpack[Keywords]
+    ) -> list[dict[str, Any]]:
+        """Advice on a whole batch, as :func:`starg.audit` gives it. Only a sample is sent.
+
+        Args:
+            structures: n structures.
+            tensors: n tensors, such as an (n, 6, 6) array in GPa.
+            options: those of :func:`starg.enforce`. They apply to every record.
+        """
+        return run(self._http, self._protocol.audit(structures, tensors, options))
 
     def verify(
         self,
