@@ -55,6 +55,7 @@ def test_the_summary_counts_statuses_warnings_and_errors(http):
         "status": {"repaired": 1, "symmetrized": 1},
         "warnings": {"implausible_magnitude": 1},
         "errors": {"invalid_tensor": 1},
+        "advice": [],
     }
 
 
