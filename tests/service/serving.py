@@ -19,6 +19,8 @@ _NOT_SETTINGS = ("STARG_TEST_DATA", "STARG_TEST_EVERYTHING")
 
 def environment(**settings):
     kept = {k: v for k, v in os.environ.items() if not k.startswith("STARG_") or k in _NOT_SETTINGS}
+    if "PYTHONPATH" in settings and "PYTHONPATH" in kept:  # it may say which starg is under test
+        settings["PYTHONPATH"] = f"{settings['PYTHONPATH']}{os.pathsep}{kept['PYTHONPATH']}"
     return kept | {name: str(value) for name, value in settings.items()}
 
 
