@@ -193,13 +193,10 @@ def _is_noise(low: _Rung, high: _Rung, low_misfit: float, high_misfit: float) ->
 def _is_exact(cell: Cell, found: Found) -> bool:
     """Whether the cell has a symmetry too precisely for it to be chance.
 
-    Every lattice has an inversion, and so has any pair of like sites. It counts only where it
-    pairs off more.
+    An inversion does not count: it survives any strain, and any two like sites have one.
     """
     number = space_group(found.hall_number).number
-    if number <= _LAST_TRICLINIC and (
-        number == 1 or len(found.orbits) - len(set(found.orbits)) < 2
-    ):
+    if number <= _LAST_TRICLINIC:
         return False
     few = number <= _LAST_MONOCLINIC and len(found.orbits) <= _FEW
     excess = found.distortion - (_EXACT_IF_FEW if few else _EXACT)
