@@ -4,8 +4,10 @@ import csv
 import gzip
 import io
 import json
+from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 CELL = {
@@ -14,6 +16,10 @@ CELL = {
     "frac_coords": [[0, 0, 0], [0.5, 0.5, 0.5]],
 }
 POSCAR = "CsCl\n1.0\n4.1 0 0\n0 4.1 0\n0 0 5.3\nCs Cl\n1 1\nDirect\n0 0 0\n0.5 0.5 0.5\n"
+
+
+class Killed(BaseException):
+    """Nothing in starg catches this."""
 
 
 def tensor(n):
@@ -86,3 +92,35 @@ def assert_answered(path, count):
 
 def codes(path):
     return [entry.get("error", {}).get("code") for entry in entries(path)]
+
+
+def in_kbar(count):
+    """Silicon, each cell and tensor a little different, with no word of the units."""
+    rows = []
+    for n in range(count):
+        half, matrix = 2.7 + n / 10_000, np.diag([1020.0 + n] * 3 + [800] * 3)
+        matrix[:3, :3] += 640
+        cell = {"lattice": (half * (1 - np.eye(3))).tolist(), "species": ["Si", "Si"]}
+        cell["frac_coords"] = [[0, 0, 0], [0.25] * 3]
+        rows.append({"structure": cell, "tensor": matrix.tolist()})
+    return rows
+
+
+def data_set(folder, suffix, sizes=(2, 3, 4), **columns):
+    Path(folder).mkdir()
+    for n, size in enumerate(sizes):
+        write(Path(folder, f"part-{n}.{suffix}"), records(size, **columns))
+
+
+def assert_parts(folder, suffix, *others, sizes=(2, 3, 4)):
+    names = [f"part-{n}.{suffix}" for n in range(len(sizes))]
+    assert {path.name for path in Path(folder).iterdir()} == {"_starg", *names, *others}
+    for name, size in zip(names, sizes, strict=True):
+        assert_answered(Path(folder, name), size)
+
+
+def alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

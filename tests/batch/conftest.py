@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from starg_service._batch.runners import local
-from starg_service._batch.runners.runner import Runner
+from starg_service._batch.runners.runner import inline
 from starg_service._settings import Settings
 from starg_service._workers import Worker
 from starg_service.cli import main
@@ -40,7 +40,7 @@ def batch(shared_worker, monkeypatch, capsys, tmp_path):
         return SimpleNamespace(code=end.value.code, out=out, err=err)
 
     run.before = lambda chunk: None
-    runner = Runner(lambda task: lambda: task(enforce), lambda: 1)
+    runner = inline(SimpleNamespace(enforce=enforce, advise=shared_worker.advise))
     monkeypatch.setattr(local, "local_runner", lambda *_: nullcontext(runner))
     monkeypatch.chdir(tmp_path)
     handler = signal.getsignal(signal.SIGTERM)

@@ -11,7 +11,7 @@ from batch.batch_inputs import CELL, assert_answered, codes, entries, read, reco
 from realdata import ROOT, data_path, dataset
 from starg.crystal.columns import COLUMNS
 from starg.crystal.options import Options
-from starg_service._batch.input import cells, layout
+from starg_service._batch.input import typed_cells
 from starg_service._codec import OPTION_SCHEMAS
 
 
@@ -110,19 +110,18 @@ def test_each_form_of_each_option_can_be_a_cell(name):
     for form in forms:
         listed = form.get("enum") or ([form["const"]] if "const" in form else samples[form["type"]])
         for value in listed:
-            assert cells.typed(name, str(value)) == value
+            assert typed_cells.typed(name, str(value)) == value
 
 
 @pytest.mark.parametrize("origin", ["jsonl", "csv"])
-def test_a_later_option_is_read_only_from_a_column_named_for_it(
-    batch, tmp_path, monkeypatch, origin
-):
-    monkeypatch.setattr(layout, "_ALWAYS_READ", layout._ALWAYS_READ - {"magnetic"})
-    source = write(tmp_path / f"in.{origin}", records(1, magnetic="?", magnetc=1, name=origin))
+def test_a_later_option_is_read_only_from_a_column_named_for_it(batch, tmp_path, origin):
+    source = write(
+        tmp_path / f"in.{origin}", records(1, point_group="?", pointgroup=1, name=origin)
+    )
     done = batch(source, "data.jsonl")
-    assert (done.code, read(tmp_path / "data.jsonl")[0]["magnetic"]) == (0, "?")
-    assert "magnetic was carried and not read" in done.err
-    done = batch(source, "out.jsonl", "--option-column", "magnetic")
+    assert (done.code, read(tmp_path / "data.jsonl")[0]["point_group"]) == (0, "?")
+    assert "point_group was carried and not read" in done.err
+    done = batch(source, "out.jsonl", "--option-column", "point_group")
     assert (codes(tmp_path / "out.jsonl"), "not read" in done.err) == (["invalid_option"], False)
     assert "no option 'name'" in batch(source, "a.jsonl", "--option-column", "name").err
 

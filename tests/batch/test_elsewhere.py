@@ -6,7 +6,7 @@ import socket
 import psutil
 import pytest
 
-from batch.batch_inputs import assert_answered, records, write
+from batch.batch_inputs import assert_answered, in_kbar, records, write
 from service.serving import serve
 from starg_service._batch.output import journal
 from starg_service._batch.runners import service
@@ -26,6 +26,15 @@ def mixed(batch, tmp_path):
     return source, (tmp_path / "local.jsonl").read_bytes()
 
 
+def assert_advised(batch, folder, *where):
+    """On one file and on parts."""
+    (folder / "parts").mkdir()
+    source = write(folder / "parts" / "kbar.jsonl", in_kbar(40))
+    for paths in ((source, "kbar.csv"), (source.parent, "kbar")):
+        advice = json.loads(batch(*paths, *where, "--json").out)["advice"]
+        assert ([item["fix"] for item in advice], batch.asked) == ([{"units": "kbar"}], [])
+
+
 @pytest.fixture(scope="module")
 def cluster():
     distributed = pytest.importorskip("distributed")
@@ -40,6 +49,7 @@ def test_dask_gives_the_same_bytes_and_leaves_no_process(batch, mixed, cluster, 
     assert batch(source, "out.jsonl", *FLAGS, "--scheduler", cluster.scheduler_address).code == 1
     assert batch.asked == []
     assert (tmp_path / "out.jsonl").read_bytes() == expected
+    assert_advised(batch, tmp_path, "--scheduler", cluster.scheduler_address)
     assert [psutil.Process(nanny.pid).children() for nanny in cluster.workers.values()] == [[], []]
 
 
@@ -72,6 +82,7 @@ def test_a_service_gives_the_same_bytes(batch, mixed, tmp_path, monkeypatch):
         assert "STARG_API_KEY" in refused.err
         monkeypatch.setenv("STARG_API_KEY", "k")
         done = batch(source, "out.jsonl", *FLAGS, "--url", server.url, "--workers", 2, "--json")
+        assert_advised(batch, tmp_path, "--url", server.url)
     assert (done.code, batch.asked) == (1, [])
     assert json.loads(done.out)["errors"] == {"invalid_option": 1, "invalid_tensor": 1}
     assert (tmp_path / "out.jsonl").read_bytes() == expected

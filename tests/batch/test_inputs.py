@@ -8,7 +8,6 @@ import sys
 import pytest
 
 from batch.batch_inputs import (
-    CELL,
     POSCAR,
     as_csv,
     assert_answered,
@@ -181,7 +180,7 @@ DAMAGED = {
     "a.jsonl.gz": (gzip.compress(json.dumps(records(1)[0]).encode())[:-9], "cut short"),
     "a.json": (json.dumps(records(3), indent=1).encode()[:-40], "not valid JSON"),
     "b.json": (b'[\n{"a": 1}\n{"a": 2}]', "line 3 is not valid JSON"),
-    "c.json": (json.dumps({"structure": {"0": CELL}}).encode(), "orient='records'"),
+    "c.json": (b'{"columns": ["structure", "tensor"], "data": [[1]]}', "do not match"),
     "a.csv": (as_csv(records(1)).encode() + b'r1,"open', "line 3 is not valid CSV"),
     "b.csv": (b"structure,tensor,Tensor\n1,2,3\n", "2 columns named 'tensor'"),
     "c.csv": (b"PK\x03\x04 workbook", "spreadsheet"),
@@ -200,14 +199,15 @@ def test_a_damaged_file_is_refused_before_any_work(batch, tmp_path, name):
     assert [path.name for path in tmp_path.iterdir()] == [name]
 
 
-@pytest.mark.parametrize("to", FORMATS)
-@pytest.mark.parametrize(("name", "text"), [("a.jsonl", ""), ("a.json", "[]"), ("a.csv", "\n")])
-def test_no_records_give_an_empty_output(batch, tmp_path, name, text, to):
-    if to == "parquet":
-        pytest.importorskip("pyarrow")
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("a.jsonl", ""), ("a.json", "[]"), ("a.csv", "\n"), ("b.csv", "structure,tensor\n")],
+)
+def test_an_empty_input_is_refused(batch, tmp_path, name, text):
     (tmp_path / name).write_text(text)
-    assert batch(name, f"out.{to}").code == 0
-    assert read(tmp_path / f"out.{to}") == []
+    done = batch(name, "out.csv")
+    assert (done.code, [path.name for path in tmp_path.iterdir()]) == (2, [name])
+    assert f"{name} holds no records" in done.err
 
 
 @pytest.mark.parametrize(

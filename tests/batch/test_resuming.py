@@ -8,16 +8,13 @@ from pathlib import Path
 import psutil
 import pytest
 
-from batch.batch_inputs import assert_answered, records, write
+from batch.batch_inputs import Killed, alive, assert_answered, records, write
+from realdata import data_path
 from service.serving import STARG, environment, wait_until
 from starg_service._batch.output import checkpoint
 
 COUNT = 300
 BRIEF = ("--detail", "brief")
-
-
-class Killed(BaseException):
-    """Nothing in starg catches this."""
 
 
 @pytest.fixture
@@ -45,6 +42,7 @@ def test_a_resumed_job_repeats_no_work_and_writes_the_same_bytes(batch, source, 
     assert not (tmp_path / name).exists()
     resumed = batch(source, name, *BRIEF, "--json")
     assert batch.asked == list(range(done, COUNT))
+    assert "release" not in resumed.err
     assert (resumed.code, resumed.out) == (0, whole.out)
     assert (tmp_path / name).read_bytes() == (tmp_path / f"whole-{name}").read_bytes()
     assert sorted(path.name for path in tmp_path.glob("out*")) == [name, f"{name}.checkpoint"]
@@ -122,19 +120,12 @@ def test_kill_9_at_several_moments(tmp_path):
     ):
         with subprocess.Popen(command, env=environment(), stdout=subprocess.DEVNULL) as process:
             wait_until(moment)
-            workers = psutil.Process(process.pid).children()
+            workers = psutil.Process(process.pid).children(recursive=True)
             process.kill()
         wait_until(lambda workers=workers: not any(map(alive, workers)))
     done = subprocess.run(command, env=environment(), capture_output=True, check=True)
     assert json.loads(done.stdout)["succeeded"] == count
     assert_answered(output, count)
-
-
-def alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 @pytest.mark.parametrize(
@@ -165,6 +156,41 @@ def test_a_checkpoint_of_another_format_is_refused(batch, source, monkeypatch):
         later.setattr(checkpoint, "VERSION", 2)
         stop_midway(batch, source, "out.jsonl", *BRIEF)
     assert "its checkpoint has format 2, not 1" in batch(source, "out.jsonl", *BRIEF).err
+
+
+def as_first_released(path, version):
+    """Make a checkpoint say only what that of the first release did."""
+    first, *rest = path.read_text().splitlines()
+    later = ("point_group", "properties", "option_column", "worksheet", "format")
+    state = json.loads(first)
+    state |= {
+        "starg": version,
+        "flags": {k: v for k, v in state["flags"].items() if k not in later},
+    }
+    notes = [state, *map(json.loads, rest)]
+    notes[-1].get("summary", {}).pop("advice", None)
+    path.write_text("".join(json.dumps(note, separators=(",", ":")) + "\n" for note in notes))
+
+
+@pytest.mark.parametrize("version", ["0.0.9", "0.1.0"])
+def test_a_job_of_an_earlier_release_resumes_with_a_notice(batch, source, tmp_path, version):
+    done = stop_midway(batch, source, "out.csv", *BRIEF)
+    as_first_released(tmp_path / "out.csv.checkpoint", version)
+    assert "--properties has changed" in batch(source, "out.csv", *BRIEF, "--properties").err
+    resumed = batch(source, "out.csv", *BRIEF, "--json")
+    assert f"begun by another release of starg ({version})" in resumed.err
+    assert batch.asked == list(range(done, COUNT))
+    assert_answered(tmp_path / "out.csv", COUNT)
+    as_first_released(tmp_path / "out.csv.checkpoint", version)
+    assert (batch(source, "out.csv", *BRIEF, "--json").out, batch.asked) == (resumed.out, [])
+
+
+def test_the_first_release_s_own_finished_job_is_recognised(batch, tmp_path):
+    stored = data_path("released-56366d4")
+    for name in ("results.jsonl", "results.jsonl.checkpoint"):
+        (tmp_path / name).write_bytes((stored / name).read_bytes())
+    done = batch(stored / "records.jsonl", "results.jsonl", "--json")
+    assert (done.code, json.loads(done.out)["total"], batch.asked) == (0, 24, [])
 
 
 def test_a_command_with_overwrite_resumes_too(batch, source, tmp_path):

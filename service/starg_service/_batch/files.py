@@ -8,13 +8,15 @@ from starg_service._batch.errors import require
 
 CHUNK_RECORDS = 128
 CHUNK_BYTES = 4 * 2**20
+BOOKS = "_starg"
+"""Within a folder of output parts, the folder that lets its job resume."""
 _SUFFIXES = {"jsonl": "jsonl", "ndjson": "jsonl", "json": "json", "csv": "csv", "tsv": "tsv"}
 _SUFFIXES |= {"parquet": "parquet", "pq": "parquet"}
 
 
-def named_format(path: Path) -> str | None:
+def named_format(name: str) -> str | None:
     """The format that a file's name promises."""
-    return _SUFFIXES.get(Path(path.name.lower().removesuffix(".gz")).suffix[1:])
+    return _SUFFIXES.get(Path(name.lower().removesuffix(".gz")).suffix[1:])
 
 
 def digest(path: Path) -> str:

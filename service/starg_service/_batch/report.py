@@ -1,10 +1,11 @@
 """What the command tells its user, all on standard error."""
 
+import json
+import shlex
 import sys
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
 from typing import Any
 
 from rich.console import Console
@@ -29,9 +30,24 @@ class Report:
     def step(self, name: str) -> AbstractContextManager[object]:
         return self._console.status(name) if self._live else nullcontext()
 
-    def columns(self, guessed: bool, carried: Mapping[str, str], unread: list[str]) -> None:
+    def earlier_release(self, version: str | None) -> None:
+        if version:
+            self.tell(
+                f"This job was begun by another release of starg ({version}). The entries that it "
+                "wrote are kept, and may lack this release's warnings."
+            )
+
+    def encoding(self, guessed: bool) -> None:
         if guessed:
             self.tell("The input is not UTF-8, and is read as Windows-1252; see --encoding.")
+
+    def advice(self, advice: Sequence[Mapping[str, Any]]) -> None:
+        for item in advice:
+            self.tell(f"Advice ({item['code']}): {item['message']}")
+        if flags := _as_flags(advice):
+            self.tell(f"To follow this advice, run the job with {flags} --overwrite")
+
+    def columns(self, carried: Mapping[str, str], unread: list[str]) -> None:
         if shown := [old if old == new else f"{old} (as {new})" for old, new in carried.items()]:
             self.tell(f"Carried through as data: {listed(shown)}")
         for name in unread:
@@ -40,26 +56,32 @@ class Report:
                 f"If it holds the option {name}, pass --option-column {name}."
             )
 
-    def count(self, tallies: Iterable[Tally], done: int, total: int) -> None:
-        """Follow the work to its end: with a bar on a terminal; in a log, a line now and then."""
+    def count(
+        self, steps: Iterable[tuple[int, Tally]], done: int, total: int, unit: str = "records"
+    ) -> None:
+        """Follow the work to its end: with a bar on a terminal; in a log, a line now and then.
+
+        Each step has the units done and the counts so far. The rate is taken from the first.
+        """
         if done:
-            self.tell(f"Resuming after {done:,} of {total:,} records.")
+            self.tell(f"Resuming after {done:,} of {total:,} {unit}.")
         parts = BarColumn(), TextColumn("{task.description}"), TimeRemainingColumn()
         bar = Progress(*parts, console=self._console, transient=True)
-        task = bar.add_task(f"{done:,} of {total:,} records", total=total, completed=done)
-        began = logged = time.monotonic()
+        task = bar.add_task("", total=total, completed=done)
+        began, logged, first = time.monotonic(), time.monotonic(), None
         with bar if self._live else nullcontext():
-            for tally in tallies:
+            for done, tally in steps:
                 counts, now = tally.summary(), time.monotonic()
-                rate = (counts["total"] - done) / (now - began)
-                text = f"{counts['total']:,} of {total:,} records, {counts['failed']:,} failed, "
-                text += f"{rate:,.0f} a second"
-                bar.update(task, completed=counts["total"], description=text)
+                first = counts["total"] if first is None else first
+                rate = (counts["total"] - first) / max(now - began, 1e-3)
+                text = f"{done:,} of {total:,} {unit}, {counts['failed']:,} records failed, "
+                text += f"{rate:,.0f} records a second"
+                bar.update(task, completed=done, description=text)
                 if not self._live and now - logged > _LOG_EVERY:
                     logged = now
                     self.tell(text)
 
-    def summary(self, summary: Mapping[str, Any], output: Path) -> None:
+    def summary(self, summary: Mapping[str, Any], output: str) -> None:
         total = summary["total"]
         self.tell(
             f"{total:,} record{'s' * (total != 1)} in {output}: "
@@ -69,3 +91,18 @@ class Report:
             if counts := summary[heading]:
                 parts = ", ".join(f"{count:,} {name}" for name, count in counts.items())
                 self.tell(f"  {heading:<9} {parts}")
+        if advice := summary["advice"]:
+            codes, flags = ", ".join(item["code"] for item in advice), _as_flags(advice)
+            self.tell(f"  {'advice':<9} {codes}{flags and f': try {flags}'}")
+
+
+def _as_flags(advice: Iterable[Mapping[str, Any]]) -> str:
+    """The fixes, which hold together."""
+    words = []
+    for name, value in {k: v for item in advice for k, v in (item["fix"] or {}).items()}.items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        else:
+            words += [f"--{flag}", value if isinstance(value, str) else json.dumps(value)]
+    return shlex.join(words)

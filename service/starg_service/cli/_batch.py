@@ -20,12 +20,23 @@ def _flag(panel: str, metavar: str, text: str, **more: Any) -> Any:
 @with_option_flags()
 def batch(
     source: Annotated[
-        Path, typer.Argument(metavar="IN", help="JSONL, JSON, CSV or Parquet; may be gzipped.")
+        str,
+        typer.Argument(
+            metavar="IN",
+            help="JSONL, JSON, CSV, Parquet or .xlsx; a folder or quoted glob of parts; a URL.",
+        ),
     ],
     output: Annotated[
-        Path,
-        typer.Argument(metavar="OUT", help="*.jsonl, *.json, *.csv, *.tsv or *.parquet; or *.gz."),
+        str,
+        typer.Argument(
+            metavar="OUT",
+            help="*.jsonl, *.json, *.csv, *.tsv or *.parquet, or *.gz; for parts, a folder.",
+        ),
     ],
+    part_format: Annotated[
+        str | None,
+        typer.Option("--format", metavar="SUFFIX", help="Of the parts of OUT (default: as in IN)."),
+    ] = None,
     structure_column: Annotated[
         str, _flag("Columns", "NAME", "The structures. A.B reaches into a nested column.")
     ] = "structure",
@@ -40,6 +51,9 @@ def batch(
     option_column: Annotated[
         list[str] | None,
         _flag("Columns", "NAME", "Read this option, such as point_group, from IN. Repeatable."),
+    ] = None,
+    worksheet: Annotated[
+        str | None, _flag("Columns", "NAME", "Of a workbook in which several hold records.")
     ] = None,
     encoding: Annotated[
         str | None, _flag("Columns", "NAME", "Of IN, if it is neither Unicode nor Latin-1.")
@@ -67,13 +81,16 @@ def batch(
     *,
     options: dict[str, Any],
 ) -> None:
-    """Correct every record of a file. After a kill, the same command resumes.
+    """Correct every record of a file or a data set. After a kill, the same command resumes.
 
     Exits with 0 if every record succeeded, 1 if OUT is complete but some failed, 2 if the job is
     refused, and 3 if it stopped and can be resumed.
     """
     from starg_service._batch.errors import Refused, Stopped
-    from starg_service._batch.job import Columns, Job, choose_runner, run
+    from starg_service._batch.files import named_format
+    from starg_service._batch.input.layout import Columns
+    from starg_service._batch.job import choose_runner, run
+    from starg_service._batch.job.plan import Job, Request
     from starg_service._batch.report import Report
     from starg_service._settings import read_settings
     from starg_service._workers import WorkerFailure
@@ -83,15 +100,20 @@ def batch(
             f"by its name, the column {tensor_column!r} is in IEEE axes; "
             "pass --frame ieee, or --frame structure if it is not"
         )
+    suffix = part_format and part_format.lower().lstrip(".")
+    if suffix and not (named_format(f"part.{suffix}") and suffix.removesuffix(".gz").isalpha()):
+        raise Refused("--format should be jsonl, parquet, csv, tsv or json, with .gz to compress")
     settings, report = read_settings(workers=workers), Report(quiet)
     runner = choose_runner(settings, workers, scheduler, url, report)
     named = tuple(carry or ()), tuple(option_column or ())
-    columns = Columns(structure_column, tensor_column, id_column, *named)
-    job = Job(columns, options, encoding, settings.max_record_bytes)
+    columns = Columns(
+        structure_column, tensor_column, id_column, *named, worksheet, "point_group" in options
+    )
+    job = Job(columns, options, encoding, suffix, settings.max_record_bytes)
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        summary = run(job, source, output, plot, overwrite, runner, report)
+        summary = run(job, source, output, Request(plot, overwrite, runner, report))
     except PermissionError as error:
         raise Refused(f"{error.filename or output}: {error.strerror}") from None
     except (Stopped, WorkerFailure, OSError) as error:

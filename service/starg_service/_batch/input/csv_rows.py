@@ -1,7 +1,6 @@
 """Rows from delimited text, as spreadsheets and programs save it."""
 
 import csv
-from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
@@ -9,27 +8,27 @@ from typing import Any
 from starg._internal import records
 from starg.errors import RecordError
 from starg_service._batch.errors import Refused
-from starg_service._batch.input.layout import Columns, folded
+from starg_service._batch.input.header import MOST_TITLE_LINES, distinct, rank
+from starg_service._batch.input.layout import Columns
 from starg_service._batch.input.rows import Row, Rows
 
 _DELIMITERS = ",;\t|"
-_MOST_TITLE_LINES = 30
 
 
 def csv_rows(text: records.Text, columns: Columns, limit: int) -> Rows:
-    """The header is the first line that names the structure's column."""
+    """The header is the first line that names the structure's column, or else the tensor's."""
     csv.field_size_limit(limit)
     lines = _lines(text, limit)
-    head = list(islice(lines, _MOST_TITLE_LINES))
+    head = list(islice(lines, MOST_TITLE_LINES))
     if not any(line.strip() for line in head):
         return Rows(iter(()))
-    skipped, delimiter = _find_header(head, columns.structure)
+    skipped, delimiter = _find_header(head, columns)
     padded = head[skipped].count(delimiter + " ") == head[skipped].count(delimiter)
     reader = csv.reader(
         chain(head[skipped:], lines), delimiter=delimiter, skipinitialspace=padded, strict=True
     )
     numbered = _numbered(reader, skipped)
-    header = _distinct(next(numbered)[1], columns)
+    header = distinct(next(numbered)[1], columns)
     return Rows((_row(header, *row) for row in numbered), header, delimiter)
 
 
@@ -40,17 +39,17 @@ def _lines(text: records.Text, limit: int) -> Iterator[str]:
         yield line
 
 
-def _find_header(head: list[str], structure: str) -> tuple[int, str]:
+def _find_header(head: list[str], columns: Columns) -> tuple[int, str]:
     """The number of lines before the header, and the delimiter."""
-    wanted = {folded(structure), folded(structure.partition(".")[0])}
-    best = (False, 0, 0, ",")
+    best = (0, 0, 0, ",")
     for index, line in enumerate(head):
         for delimiter in _DELIMITERS:
             names = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-            named = len(names) > 1 and not wanted.isdisjoint(map(folded, names))
-            if named or (len(names) > 1 and not best[1]) or index == best[2]:
-                best = max(best, (named, len(names), index, delimiter), key=lambda b: b[:2])
-        if best[0]:
+            sure = rank(names, columns)
+            sure = sure if len(names) > 1 else min(sure, 1)
+            if sure > best[0] or (len(names) > 1 and not best[1]) or index == best[2]:
+                best = max(best, (sure, len(names), index, delimiter), key=lambda b: b[:2])
+        if best[0] == 2:
             break
     return best[2:]
 
@@ -69,22 +68,6 @@ def _numbered(reader: Any, skipped: int) -> Iterator[tuple[int, list[str]]]:
         ) from None
     if line == skipped + 1:
         raise Refused("the file has no header")
-
-
-def _distinct(names: list[str], columns: Columns) -> list[str]:
-    """A column with no name, or with another's, is named by its position."""
-    names = [name.strip() for name in names]
-    for name, times in Counter(map(folded, names)).items():
-        if times > 1 and columns.reads(name):
-            raise Refused(f"the header has {times} columns named {name!r}; rename all but one")
-    taken, header = set(names) | {""}, dict[str, None]()
-    for position, name in enumerate(names, 1):
-        if not name or name in header:
-            while name in taken:
-                name = f"{name or 'column'}_{position}"
-            taken.add(name)
-        header[name] = None
-    return list(header)
 
 
 def _row(header: list[str], line: int, cells: list[str]) -> Row:

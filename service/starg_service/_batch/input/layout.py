@@ -6,17 +6,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from starg._internal import OPTION_NAMES, is_name, quote, suggest
+from starg._internal import OPTION_NAMES, cells, is_name, quote, suggest
+from starg._internal import columns as table
 from starg.errors import InvalidOption, RecordError
-from starg_service._batch.errors import Refused, listed
-from starg_service._batch.input import cells
+from starg_service._batch.errors import Refused
+from starg_service._batch.input import typed_cells
 from starg_service._batch.input.rows import Row, cells_of
 from starg_service._workers.jobs import record_too_large
 from starg_service.client._records import encode
 
-# This list never grows: a file may hold a column of its own under any later option's name.
-_ALWAYS_READ = {"cif_axes", "detail", "finder", "floor", "frame", "kind", "magnetic", "notation"}
-_ALWAYS_READ |= {"repair", "strict", "symprec", "units"}
 _CONVENTIONS = ("units", "notation", "frame")
 _NUMBERED = re.compile(r"(\D{1,9}[1-6]{2})(?![0-9a-z])", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
@@ -38,6 +36,9 @@ class Columns:
     """Copied to the output in any case, and never taken for an option."""
     options: tuple[str, ...] = ()
     """The options that are read from their columns, besides those that always are."""
+    worksheet: str | None = None
+    declared: bool = False
+    """Whether a flag declares the point group, so that no record needs a structure."""
 
     def __post_init__(self) -> None:
         for name in self.options:
@@ -48,7 +49,7 @@ class Columns:
 
     @property
     def fields(self) -> set[str]:
-        return {"metadata", *_ALWAYS_READ, *self.options}
+        return {"metadata", *table.ALWAYS_READ, *self.options}
 
     @property
     def chosen(self) -> dict[str, str]:
@@ -63,9 +64,15 @@ class Columns:
         known = {*map(folded, self.chosen.values()), *self.fields}
         return folded(name) in known or bool(not self.tensor and _constants([name]))
 
+    def is_input(self, name: str) -> bool:
+        """Whether a column of this name holds the structure, the tensor or a constant."""
+        paths = (self.structure, self.tensor or "tensor")
+        known = {folded(part) for path in paths for part in (path, path.partition(".")[0])}
+        return folded(name) in known or bool(not self.tensor and _constants([name.strip()]))
+
 
 @dataclass(frozen=True)
-class _Roles:
+class Roles:
     paths: dict[str, list[str]]
     """For each field of the record, its column and the keys within that cell."""
     constants: list[str]
@@ -82,47 +89,19 @@ class Layout:
     delimiter: str | None
 
     def carried(self, names: Iterable[str]) -> list[str]:
-        return self._roles(tuple(names)).carried
+        return self.roles(tuple(names)).carried
 
     def unread_options(self, names: Iterable[str]) -> list[str]:
         """The options that have a column, which is carried since no flag says what it is."""
         found = {folded(name) for name in self.carried(names) if name not in self.columns.carry}
         return sorted(found & (OPTION_NAMES - self.columns.fields))
 
-    def check(self, names: list[str], sample: Iterable[Mapping[str, Any]]) -> None:
-        """Refuse an input in which every record would fail. ``sample`` is its first rows."""
-        roles, columns = self._roles(tuple(names)), self.columns
-        found = {*roles.paths, *(["tensor"] if roles.constants else [])}
-        for field, name in columns.chosen.items():
-            if field not in found and (field != "id" or columns.id):
-                raise _no_column(field, name, names)
-        unseen = {field: path for field, path in roles.paths.items() if len(path) > 1}
-        row: Mapping[str, Any] = {}
-        for row in sample:
-            for field, path in list(unseen.items()):
-                if path[-1] in _holder(row, path):
-                    del unseen[field]
-            if not unseen:
-                break
-        for field, (*outer, _) in unseen.items() if row else ():
-            inner = [".".join([*outer, key]) for key in _holder(row, unseen[field])]
-            raise _no_column(field, columns.chosen[field], inner + names)
-        if self.is_table:
-            for name in columns.carry:
-                if name not in names and name.partition(".")[0] not in names:
-                    raise Refused(f"--carry: there is no column {name!r}{suggest(name, names)}")
-            for name in columns.options:
-                if name not in roles.paths:
-                    raise Refused(f"--option-column: there is no column {name!r}")
-            if roles.fault:
-                raise Refused(roles.fault)
-
     def record(
         self, row: Row, max_bytes: int
     ) -> tuple[bytes | RecordError, dict[str, Any], dict[str, Any]]:
         """A row's record or its fault, its ``id`` and ``metadata``, and the carried cells."""
         row, fault = cells_of(row)
-        roles = self._roles(tuple(row))
+        roles = self.roles(tuple(row))
         labels = self._pick(row, roles, ("id", "metadata"))
         record: bytes | RecordError
         try:
@@ -134,20 +113,20 @@ class Layout:
             record = type(error)(str(error))  # without the frames, which hold the whole row
         return record, labels, {name: row[name] for name in roles.carried}
 
-    def _content(self, row: Mapping[str, Any], roles: _Roles) -> dict[str, Any]:
+    def _content(self, row: Mapping[str, Any], roles: Roles) -> dict[str, Any]:
         """The record's structure, tensor and options."""
         fields = self._pick(row, roles, roles.paths.keys() - {"id", "metadata"})
         if len(path := roles.paths.get("tensor", [])) > 1:
             fields |= self._beside_tensor(row, path)
         if roles.constants:
             given = {name: row[name] for name in roles.constants if not cells.is_empty(row[name])}
-            fields["tensor"] = cells.constants(given, self.delimiter) or None
+            fields["tensor"] = typed_cells.constants(given, self.delimiter) or None
         return fields
 
     def _beside_tensor(self, row: Mapping[str, Any], path: list[str]) -> dict[str, Any]:
         """A nested tensor's own units, notation and frame, which must not be passed over."""
         fields = {}
-        for key, value in _holder(row, path).items():
+        for key, value in holder(row, path).items():
             name = ".".join([*path[:-1], key])
             if key == path[-1] or name in self.columns.carry or cells.is_empty(value):
                 continue
@@ -158,21 +137,21 @@ class Layout:
         return fields
 
     def _pick(
-        self, row: Mapping[str, Any], roles: _Roles, wanted: Collection[str]
+        self, row: Mapping[str, Any], roles: Roles, wanted: Collection[str]
     ) -> dict[str, Any]:
         fields = {}
         for field, path in roles.paths.items():
             if field not in wanted:
                 continue
-            value = _holder(row, path).get(path[-1])
+            value = holder(row, path).get(path[-1])
             if self.is_table:
-                value = cells.typed(field, value)
+                value = typed_cells.typed(field, value)
             if value is not None:
                 fields[field] = value
         return fields
 
     @lru_cache(maxsize=64)  # noqa: B019 (a layout is a few names)
-    def _roles(self, names: tuple[str, ...]) -> _Roles:
+    def roles(self, names: tuple[str, ...]) -> Roles:
         columns = self.columns
         paths = {f: path for f, name in columns.chosen.items() if (path := self._find(name, names))}
         used = {path[0] for path in paths.values() if len(path) == 1}
@@ -198,7 +177,7 @@ class Layout:
                 )
         used |= set(constants)
         carried = [name for name in names if name not in used or name in columns.carry]
-        return _Roles(paths, constants, carried, faults[0] if faults else None)
+        return Roles(paths, constants, carried, faults[0] if faults else None)
 
     def _find(self, name: str, names: tuple[str, ...]) -> list[str] | None:
         for column, *keys in ([name], name.split(".")):
@@ -216,19 +195,12 @@ def _constants(names: Iterable[str]) -> list[str]:
     return [name for name in named if name[0] in "CcSs"] or named
 
 
-def _holder(row: Mapping[str, Any], path: list[str]) -> Mapping[str, Any]:
+def holder(row: Mapping[str, Any], path: list[str]) -> Mapping[str, Any]:
     """The object that holds the last key of a path; empty if there is none."""
     for key in path[:-1]:
         inner = cells.nested(row.get(key))
         row = inner if isinstance(inner, dict) else {}
     return row
-
-
-def _no_column(field: str, name: str, names: list[str]) -> Refused:
-    # No "did you mean": the nearest name may well hold the same tensor in other axes.
-    return Refused(
-        f"there is no column {name!r}; choose one with --{field}-column from: {listed(names)}"
-    )
 
 
 def _mistyped(name: str, option: str | None) -> str:
@@ -245,7 +217,7 @@ def _meant_option(name: str, tensor: str) -> str | None:
         name = with_unit[1]
     letters = _letters(name)
     spellings = {letters, *(letters.removeprefix(_letters(p)) for p in (tensor, "tensor"))}
-    for option in sorted(_ALWAYS_READ):
+    for option in sorted(table.ALWAYS_READ):
         if any(_one_slip(spelling, _letters(option)) for spelling in spellings):
             return option
     return None

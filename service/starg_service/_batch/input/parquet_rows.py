@@ -1,7 +1,5 @@
 """Rows from a Parquet file."""
 
-import base64
-import datetime
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -14,6 +12,7 @@ from starg._internal import records
 from starg_service._batch.errors import Refused
 from starg_service._batch.files import CHUNK_RECORDS, arrow
 from starg_service._batch.input.rows import Row, Rows
+from starg_service._batch.input.typed_cells import plain
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,9 @@ class _Piece:
     def __len__(self) -> int:
         return len(self.batch)
 
+    def __getitem__(self, some: slice) -> "_Piece":
+        return _Piece(self.batch[some])
+
     def __iter__(self) -> Iterator[Row]:
         try:
             columns = [_values(column) for column in self.batch.columns]
@@ -35,7 +37,7 @@ class _Piece:
 
 
 @contextmanager
-def open_parquet(file: IO[bytes]) -> Iterator[Rows]:
+def open_parquet(file: IO[bytes], only: list[str] | None) -> Iterator[Rows]:
     with ExitStack() as stack:
         if records.is_gzip(file.read(2)):  # Parquet is read from its end, and gzip cannot be
             file.seek(0)
@@ -43,7 +45,8 @@ def open_parquet(file: IO[bytes]) -> Iterator[Rows]:
             shutil.copyfileobj(records.unpacked(packed), file)
         with _naming_damage():
             parquet = arrow()[1].ParquetFile(file, buffer_size=2**16, pre_buffer=False)
-        schema, batches = parquet.schema_arrow, _batches(parquet)
+        schema = parquet.schema_arrow
+        batches = _batches(parquet, only and [name for name in only if name in schema.names])
         if len(set(schema.names)) < len(schema.names):
             raise Refused("two columns have the same name; rename one")
         yield Rows(chain.from_iterable(map(_Piece, batches)), schema.names, arrow=(schema, batches))
@@ -57,10 +60,10 @@ def pieces(batches: Iterator[Any], start: int) -> Iterator[_Piece]:
         start = max(start - len(batch), 0)
 
 
-def _batches(parquet: Any) -> Iterator[Any]:
+def _batches(parquet: Any, only: list[str] | None) -> Iterator[Any]:
     with _naming_damage():
         for group in range(parquet.num_row_groups):
-            yield from parquet.iter_batches(CHUNK_RECORDS, [group], use_threads=False)
+            yield from parquet.iter_batches(CHUNK_RECORDS, [group], only, use_threads=False)
 
 
 def _values(column: Any) -> list[Any]:
@@ -72,30 +75,15 @@ def _values(column: Any) -> list[Any]:
     if _is_plain(pa, kind):
         return list(column.to_pylist())
     try:
-        return [_plain(value) for value in column.to_pylist(maps_as_pydicts="strict")]
+        return [plain(value) for value in column.to_pylist(maps_as_pydicts="strict")]
     except KeyError:  # a map with a repeated key stays a list of pairs
-        return [_plain(value) for value in column.to_pylist()]
+        return [plain(value) for value in column.to_pylist()]
 
 
 def _is_plain(pa: Any, kind: Any) -> bool:
     if pa.types.is_struct(kind) or pa.types.is_list(kind) or pa.types.is_large_list(kind):
         return all(_is_plain(pa, kind.field(i).type) for i in range(kind.num_fields))
     return pa.types.is_integer(kind) or kind in (pa.float64(), pa.string(), pa.large_string())
-
-
-def _plain(value: Any) -> Any:
-    if value is None or isinstance(value, str | int | float):
-        return value
-    if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, bytes):
-        try:
-            return value.decode()
-        except UnicodeDecodeError:
-            return "base64:" + base64.b64encode(value).decode()
-    return value.isoformat() if isinstance(value, datetime.date | datetime.time) else str(value)
 
 
 @contextmanager

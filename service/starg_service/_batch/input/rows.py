@@ -1,6 +1,6 @@
 """What every reader yields."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,7 +32,8 @@ def weight(row: Row) -> int:
 class Rows:
     """One pass over an input."""
 
-    rows: Iterator[Row]
+    rows: Iterable[Row]
+    """A list, if the format can only be read whole."""
     header: list[str] | None = None
     """The names that every row has, in a table."""
     delimiter: str | None = None

@@ -3,7 +3,7 @@
 import json
 import os
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ class Census:
 
     tally: Tally = field(default_factory=Tally)
     types: dict[str, set[str]] = field(default_factory=dict)
-    """The types of value under each field, in order of appearance, for a table to be made."""
+    """For a table: the types of value under the id and each carried field, in order."""
 
     def note_types(self, line: Mapping[str, Any]) -> None:
         for name, value in line.items():
@@ -38,8 +38,11 @@ class Journal:
     def __init__(self, path: Path) -> None:
         self.path, self.census = path, Census()
 
-    def recover(self, with_types: bool) -> int:
-        """Count the entries, and cut the file at the first line that is not the next one whole."""
+    def recover(self, cells_of: Callable[[Any], Mapping[str, Any]] | None) -> int:
+        """Count the entries, and cut the file at the first line that is not the next one whole.
+
+        ``cells_of`` gives those fields of a line whose types a table needs.
+        """
         count = size = 0
         with self.path.open("a+b") as file:
             file.seek(0)
@@ -51,8 +54,8 @@ class Journal:
                     self.census.tally.count(entry)
                 except (ValueError, LookupError, TypeError):
                     break
-                if with_types:
-                    self.census.note_types(entry)
+                if cells_of:
+                    self.census.note_types(cells_of(entry))
                 count, size = count + 1, size + len(line)
             file.truncate(size)
         return count

@@ -6,7 +6,7 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice, tee
 from pathlib import Path
@@ -22,6 +22,7 @@ from starg_service._workers import Answers
 Spread = Callable[[Iterable[Callable[[Any], Any]]], Iterator[Any]]
 """Runs tasks, wherever that may be, and gives their results in order."""
 
+SHEET = "elastic_2d"
 _MOST_COLUMNS = 16_000  # about what a spreadsheet opens
 _BLOCK_LINES = 512
 _PREFIXES = re.compile("(?:input_)*+")
@@ -32,11 +33,14 @@ _NUMBER = re.compile(r" *+[+-](?:[0-9]++[.,]?+[0-9]*+|[.,][0-9]++)(?:[eE][+-]?+[
 class Writer:
     """Writes the format that a file's name promises."""
 
-    def __init__(self, path: Path) -> None:
-        self.form, self._packed = named_format(path), path.suffix.lower() == ".gz"
+    def __init__(
+        self, name: str, options: Mapping[str, Any] | None = None, per_row: Collection[str] = ()
+    ) -> None:
+        """The job's ``options``, and those that it reads ``per_row``, decide a table's columns."""
+        self.form, self._packed = named_format(name), name.lower().endswith(".gz")
         if self.form is None:
             raise Refused(
-                f"{path}: end the output's name in .jsonl, .ndjson, .json, .csv, .tsv or .parquet, "
+                f"{name}: end the output's name in .jsonl, .ndjson, .json, .csv, .tsv or .parquet, "
                 "with .gz after it to compress"
             )
         if self.form == "parquet":
@@ -44,7 +48,8 @@ class Writer:
         self.is_table = self.form not in ("jsonl", "json")
         self.is_journal = self.form == "jsonl" and not self._packed
         """Whether the journal is already the file that is wanted."""
-        self._fields, self._trailing = columns.ENTRY_FIELDS, columns.COLUMNS
+        self._trailing = columns.columns_for(options or {}, per_row)
+        self._fields = columns.entry_fields(self._trailing)
         self._reserved = {*self._fields, *(self._trailing if self.is_table else ())}
 
     def carried_name(self, name: str) -> str:
@@ -59,17 +64,22 @@ class Writer:
 
     def journal_block(self, answers: Answers, carried: Sequence[bytes]) -> tuple[bytes, Census]:
         census, pairs = Census(answers.tally), zip(answers.lines, carried, strict=True)
-        lines = [line if own == b"{}" else line[:-1] + b"," + own[1:] for line, own in pairs]
+        lines = [_joined(line, own) for line, own in pairs]
         for line in lines if self.is_table else ():
-            census.note_types(json.loads(line))
+            census.note_types(self.own_cells(json.loads(line)))
         return b"\n".join([*lines, b""]), census
+
+    def own_cells(self, line: Mapping[str, Any]) -> dict[str, Any]:
+        """The id and the carried cells of a line of the journal."""
+        fields = self._fields | {"sheet"} if _is_sheet(line) else self._fields
+        return {name: cell for name, cell in line.items() if name == "id" or name not in fields}
 
     def write(
         self, journal: Journal, carried: list[str], origin: Any, path: Path, spread: Spread
     ) -> None:
         """``origin`` is a Parquet input's schema and batches, whose carried columns are copied."""
         own = {name: set[str]() for name in ("id", *map(self.carried_name, carried))}
-        own |= {n: t for n, t in journal.census.types.items() if n == "id" or n not in self._fields}
+        own |= journal.census.types
         if self.is_table and len(own) > _MOST_COLUMNS:
             raise Refused(
                 f"the input has over {_MOST_COLUMNS:,} different fields, too many for a table; "
@@ -85,10 +95,10 @@ class Writer:
                 file.write(self._pack(b"\n]\n") if self.form == "json" else b"")
                 return
             types = arrow_types(own, self._trailing)
-            if not (origin and carried):
+            copied = {self.carried_name(n): n for n in carried if origin and n in origin[0].names}
+            if not copied:
                 pieces = spread(partial(self._arrays, types, some) for _, some in blocks)
             else:
-                copied = {self.carried_name(name): name for name in carried}
                 made = {name: kind for name, kind in types.items() if name not in copied}
                 types |= {new: origin[0].field(old).type for new, old in copied.items()}
                 ahead, behind = tee(origin[1])
@@ -110,9 +120,9 @@ class Writer:
         return as_arrays([self._row(line) for line in lines], types)
 
     def _row(self, line: bytes) -> dict[str, Any]:
-        cells: dict[str, Any] = json.loads(line)
-        entry = {name: cells.pop(name) for name in list(cells) if name in self._fields}
-        return cells | columns.entry_row(entry)
+        cells = self.own_cells(fields := json.loads(line))
+        entry = {name: value for name, value in fields.items() if name == "id" or name not in cells}
+        return cells | columns.entry_row(entry, self._trailing)
 
     def _csv(self, rows: Iterable[Iterable[object]]) -> bytes:
         text = io.StringIO(newline="")
@@ -123,6 +133,19 @@ class Writer:
     def _pack(self, data: bytes) -> bytes:
         """Gzipped pieces, one after another, are a gzip file."""
         return gzip.compress(data, 6, mtime=0) if self._packed else data
+
+
+def _is_sheet(entry: Mapping[str, Any]) -> bool:
+    return bool(entry.get("conventions", {}).get("kind") == SHEET)
+
+
+def _joined(entry: bytes, carried: bytes) -> bytes:
+    """A sheet may turn up in a job that expected none, and so kept the user's column ``sheet``."""
+    cells = json.loads(carried) if b'"sheet":' in carried else {}
+    if "sheet" in cells and _is_sheet(json.loads(entry)):
+        clashes = {name for name in cells if _PREFIXES.sub("", name, count=1) == "sheet"}
+        carried = records.dumps({"input_" * (n in clashes) + n: c for n, c in cells.items()})
+    return entry if carried == b"{}" else entry[:-1] + b"," + carried[1:]
 
 
 def _inert(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Run tasks on a Dask cluster. The files stay here, so it needs no shared disk."""
+"""Run tasks on a Dask cluster."""
 
 import logging
 import time
@@ -10,7 +10,7 @@ from typing import Any
 
 import starg
 from starg_service._batch.errors import Refused, Stopped
-from starg_service._batch.runners.runner import Runner, Task
+from starg_service._batch.runners.runner import ATTEMPTS, Runner, Task
 from starg_service._settings import Settings
 from starg_service._workers import Worker
 
@@ -19,7 +19,6 @@ Limits = tuple[tuple[str, Any], ...]
 _SENT = ("max_atoms", "symmetry_timeout", "max_record_bytes")
 _SENT_IF_SET = ("backend", "device")
 _RECOUNT_EVERY = 5  # s
-_RESUBMISSIONS = 3
 
 # In a Dask worker: its threads' idle processes, kept from one task to the next.
 _idle: dict[Limits, list[Worker]] = defaultdict(list)
@@ -34,7 +33,7 @@ def run_task(task: Task[Any], limits: Limits, version: str) -> Any:
     except IndexError:
         worker = Worker(Settings(**dict(limits)))
     try:
-        return task(worker.enforce)
+        return task(worker)
     finally:
         _idle[limits].append(worker)
 
@@ -69,7 +68,7 @@ def cluster_runner(
                 tell("The Dask cluster has no workers; waiting for one.")
         return max(threads, 1)
 
-    def submit(task: Task[Any], attempt: int = 0) -> Callable[[], Any]:
+    def submit(task: Task[Any], attempt: int = 1) -> Callable[[], Any]:
         with _naming_faults():
             future = client.submit(partial(run_task, task, limits, starg.__version__), pure=False)
 
@@ -78,7 +77,7 @@ def cluster_runner(
                 try:
                     return future.result()
                 except distributed.KilledWorker:  # no record can kill one, so it was bad luck
-                    if attempt == _RESUBMISSIONS:
+                    if attempt == ATTEMPTS:
                         raise Stopped("Dask's workers keep dying; see their logs") from None
             return submit(task, attempt + 1)()
 
