@@ -88,6 +88,17 @@ def castep_elastic(order=" {xx yy zz yz zx xy}"):
     ).replace("-0.", "-.")
 
 
+def materials_studio():
+    blocks = {
+        "Stiffness Constants Cij (GPa)": STIFFNESS,
+        "Compliance Constants Sij (1/GPa)": COMPLIANCE,
+    }
+    return f"Transformed stress tensor (GPa)\n{rows(CELL)}" + "".join(
+        f"\n{'=' * 40}\nElastic {title}\n{'=' * 40}\n\n{rows(matrix, 13)}"
+        for title, matrix in blocks.items()
+    )
+
+
 def crystal():
     def bars(matrix):
         return "\n\n" + rows(matrix, 9, 5 if np.max(matrix[0]) < 100 else 3, wrap=" | {} |") + "\n"
@@ -153,7 +164,7 @@ def lammps(suffix="all", units="GPa", scale=1):
         name = f"C{i + 1}{j + 1}{suffix}"
         text += f'print "Elastic Constant {name} = ${{{name}}} ${{cunits}}"\n'
         text += f"Elastic Constant {name} = {STIFFNESS[i, j] * scale} {units}\n"
-    return f"{FILLER}{text}Bulk Modulus = 100.4 {units}\n"
+    return f"{text}{FILLER}Bulk Modulus = 100.4 {units}\n"
 
 
 def matscipy():

@@ -111,6 +111,8 @@ def test_aflows_file_has_both_tensors():
         (MP | {"elastic_tensor": None}, "elastic", "holds no elastic tensor"),
         (MP | {"elastic_tensor": {"raw": None}}, "elastic", "neither 'raw' nor"),
         ({"data": [MP, MP]}, "elastic", "2 documents"),
+        (f"```json\n{json.dumps(MP)}\n```", "elastic", "send it as JSON"),
+        ({"material_id": "mp-1", "e_total": 6.5}, "dielectric", "holds no dielectric tensor"),
         (JARVIS, "elastic_2d", "partly in N/m"),
         (COMPLIANCES, "compliance", "rounded to whole"),
         ({"total": PERMITTIVITY}, "dielectric", "send the matrix alone"),

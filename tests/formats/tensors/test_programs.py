@@ -25,6 +25,7 @@ OUTPUTS = {
     ".castep": (outputs.castep(), "C S eps e"),
     ".elastic": (outputs.castep_elastic(), "C S e"),
     "older .elastic": (outputs.castep_elastic(" "), "C S e"),
+    "Materials Studio": (outputs.materials_studio(), "C S"),
     "CRYSTAL": (outputs.crystal(), "C S eps e d"),
     "ElaStic": (outputs.elastic_code(), "C S"),
     "ElaStic in a column": (outputs.elastic_code(1), "C S"),
@@ -104,6 +105,13 @@ def test_crystal14s_permittivity_is_its_third_column():
     text = " COMPONENT    ALPHA(REAL, IMAGINARY)         EPSILON       CHI(1)\n"
     text += "".join(f"  {pair}  602.1108  0.0000  {x:.4f}  6.9693\n" for pair, x in pairs)
     np.testing.assert_array_equal(read(text, "dielectric").values, PERMITTIVITY)
+
+
+@pytest.mark.parametrize(
+    "program", ["LAMMPS (2 Aug 2023)", "CASTEP version 21", "Program PWSCF v.7"]
+)
+def test_a_title_that_names_a_program_is_not_its_output(program):
+    np.testing.assert_array_equal(read(f"# {program}\n{table(STIFFNESS)}").values, STIFFNESS)
 
 
 def test_a_part_is_read_if_it_is_sent_alone():

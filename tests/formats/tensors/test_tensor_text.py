@@ -259,6 +259,7 @@ def test_a_few_constants_in_prose(text, units):
         (ROWS.replace("210.5", "n/a"), "line 1: 'n/a' is not a number"),
         (ROWS.replace("-2.5", "(2.5)"), "may be a negative number"),
         (table(UPPER).replace("61.5", "(61.5)"), "may be a negative number"),
+        (ROWS.replace("\n", " checked\n").replace("210.5", "?"), "line 1: '\\?' is not a number"),
         (ROWS.replace("150.5", "1e999"), "too large"),
         (ROWS.replace("150.5", "150,5"), "decimal comma, but other numbers"),
         (table(np.full((6, 6), "1,050"), ";"), "or a thousands separator"),

@@ -31,7 +31,8 @@ _PAIR = ("raw", "ieee_format")
 _PAIR_UNITS = {"elastic": "GPa", "compliance": "1/TPa"}
 # Materials Project's polar documents all call their tensor `total`.
 _POLAR = {"e_total": ("dielectric", "relative"), "e_ij_max": ("piezoelectric", "C/m^2")}
-_KEYS = frozenset({*_FIELDS["elastic"], *_FIELDS["compliance"], *_PAIR, "total", "jid"})
+_NAMES = ("jid", "material_id", "auid")
+_KEYS = frozenset({*_FIELDS["elastic"], *_FIELDS["compliance"], *_PAIR, "total", *_NAMES})
 
 
 def is_document(source: object) -> bool:
@@ -79,7 +80,7 @@ def _elastic(document: Document, wanted: Wanted, has_structure: bool) -> TensorD
         if not isinstance(document.get(field), str | float | None)  # JARVIS writes "na"
     ]
     if not held:
-        raise InvalidTensor("the document holds no elastic tensor: it was not computed, or failed")
+        raise InvalidTensor(f"the document holds no {wanted.name} tensor; send one that does")
     name, field = held[0]
     value, wanted = document[field], wanted.instead(name)
     if not _fields(value).keys().isdisjoint(_PAIR):

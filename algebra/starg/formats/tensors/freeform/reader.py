@@ -15,6 +15,7 @@ from starg.formats.values import quote
 _MAX_LINES = 5000
 _MAX_CHARACTERS = 250_000
 _NOTE_LINES = 40  # a longer text is some program's output, where any 3×3 may be a cell or a stress
+_DOCUMENT = re.compile(r"""["'](?:lattice_mat|ieee_format)["'] ?:""")
 # A line of counts, and then how the positions are given.
 _POSCAR = re.compile(r"(?im)^[ \t]*+[0-9][0-9 \t]*+\n[ \t]*+(?:direct|cartesian|selective d)")
 
@@ -25,6 +26,10 @@ def read_free_text(text: str, wanted: Wanted) -> TensorData:
     if is_cif(text) or (_POSCAR.search(text[:5000]) and find_poscar(text)):
         form = "CIF" if is_cif(text) else "POSCAR"
         raise InvalidTensor(f"the tensor's text is a {form}, which is a structure")
+    if _DOCUMENT.search(text):
+        raise InvalidTensor(
+            "the text holds a database's document, but is not JSON; send it as JSON"
+        )
     if len(text) > _MAX_CHARACTERS or text.count("\n") > _MAX_LINES:
         raise LimitExceeded(
             f"the tensor's text is no known program's output, and is over the limit of "
@@ -38,7 +43,10 @@ def read_free_text(text: str, wanted: Wanted) -> TensorData:
         return named
     if not tables and not other:
         found = find_tables(lines, shape, flat=True)
-        found = found or find_tables(split_lines(remarks_as_comments(text)), shape)
+        if not found:
+            bare = split_lines(remarks_as_comments(text))
+            found = find_tables(bare, shape)
+            lines = lines if any(line.cells for line in lines) else bare
         tables, other = _eligible(found, wanted, len(lines))
     if not tables:
         raise InvalidTensor(other or why_no_table(lines, shape))

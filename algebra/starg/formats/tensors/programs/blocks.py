@@ -49,13 +49,14 @@ class Block(NamedTuple):
 
 
 class Program(NamedTuple):
-    """A program that prints in Voigt order, unless it labels its columns otherwise.
+    """A program, and how to find the tensors in its output.
 
     Attributes:
         banner: a pattern that marks its output even if that holds no tensor.
         blocks: of those for one kind, the first that is there is read.
         advice: how to make it print the tensor.
         until: a pattern after which it prints only what is not the result.
+        notation: its order, unless it labels its columns otherwise.
     """
 
     name: str
@@ -63,6 +64,7 @@ class Program(NamedTuple):
     blocks: Sequence[Block]
     advice: str
     until: str = ""
+    notation: str = "voigt"
 
     def wrote(self, text: str) -> bool:
         """Whether the text is this program's output, or a part of it with a tensor."""
@@ -103,7 +105,7 @@ class Program(NamedTuple):
                 f"the {self.name} output holds {len(headings)} {kind.name} tensors, at lines "
                 f"{lines}; send one, with its heading"
             )
-        return first
+        return replace(first, notation=first.notation or self.notation if 6 in kind.shape else None)
 
 
 def _read_block(heading: re.Match[str], block: Block, kind: Kind, where: str) -> TensorData:
@@ -119,7 +121,7 @@ def _read_block(heading: re.Match[str], block: Block, kind: Kind, where: str) ->
         )
     numbers = np.array([to_number(token, where, InvalidTensor) for token in tokens])[block.take]
     labels = [*heading[0].split("\n"), *header]
-    notation = (stated_notation(labels) or "voigt") if 6 in kind.shape else None
+    notation = stated_notation(labels) if 6 in kind.shape else None
     return TensorData(from_flat(numbers * scale, kind.shape), units, notation, quantity=kind.name)
 
 

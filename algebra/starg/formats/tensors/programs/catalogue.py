@@ -19,7 +19,7 @@ _TRANSPOSED = [3 * column + row for row in range(3) for column in range(6)]
 _FIXED_FIELD = rf" {{1,3}}\(unit:{_REST}(?!\s*+\(at fixed displacement)"
 ABINIT = Program(
     "anaddb",
-    r"of ANADDB|Calculation of the elastic and compliances tensor",
+    r"of ANADDB *+\n|Calculation of the elastic and compliances tensor",
     [
         Block("C", r"Elastic Tensor \(relaxed ion\)" + _FIXED_FIELD, "10^2 GPa"),
         Block("S", r"Compliance {1,2}Tensor \(relaxed ion\)" + _FIXED_FIELD, "10^-2/GPa"),
@@ -48,16 +48,19 @@ AFLOW = Program(
     "send aflow.ael.out or AEL_elastic_tensor.json",
 )
 
-_UNDER_RULE = r"={20} *+\n\s*+"
+_UNDER_RULE = r"========== *+\n\s*+"
 _ORDER = r"(?: {1,9}\{[xyz ]{17}\})?"
 _OPTICAL = r"Optical Permittivity \(f->infinity\) *+"
 CASTEP = Program(
     "CASTEP",
-    r"Welcome to Academic Release CASTEP|Materials Studio CASTEP|CASTEP version",
+    r"CCC   AA   SSS|Welcome to Academic Release CASTEP",
     [
         Block("C", _UNDER_RULE + "Elastic Constants Tensor" + _IN_BRACKETS + r"(?! *\()"),
         Block("S", _UNDER_RULE + "Compliance Matrix" + _IN_BRACKETS),
         Block("e", _UNDER_RULE + "Piezoelectric Constants Tensor" + _IN_BRACKETS + r"(?! *\()"),
+        # As Materials Studio prints them.
+        Block("C", _UNDER_RULE + "Elastic Stiffness Constants Cij" + _IN_BRACKETS),
+        Block("S", _UNDER_RULE + "Elastic Compliance Constants Sij" + _IN_BRACKETS),
         Block("C", "BEGIN Elastic Constants" + _ORDER + _IN_BRACKETS),
         Block("S", "BEGIN Compliance Matrix" + _ORDER + _IN_BRACKETS),
         Block("e", "BEGIN Piezoelectric" + _ORDER + _IN_BRACKETS),
@@ -151,6 +154,7 @@ PY4VASP = Program(
         Block("eps", rf"{_PY4VASP_EPSILON}{_UP_TO}clamped-ion", "relative"),
     ],
     "",
+    notation="vasp",
 )
 
 # thermo_pw's data file has no heading: two matrices, each row wrapped after its fourth number.
@@ -160,7 +164,7 @@ _NUMBERED = r"(?=\s*+i j=)"
 _SI_GAMMA = r"iezoelectric tensor gamma_ij \[ ?(?P<units>C/m\^2) ?\]"
 QUANTUM_ESPRESSO = Program(
     "Quantum ESPRESSO",
-    r"Program (?:PWSCF|PHONON|THERMO_PW|DYNMAT) v\.",
+    r"Program (?:PWSCF|PHONON|THERMO_PW|DYNMAT) v\.[^\n]{1,40} starts",
     [
         Block("C", "Elastic constants C_ij" + _IN_BRACKETS + _NUMBERED),
         Block("S", "Elastic compliances +S_ij" + _IN_BRACKETS + _NUMBERED),

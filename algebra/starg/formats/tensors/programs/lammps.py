@@ -14,19 +14,17 @@ from starg.formats.tensors.freeform.named import read_named
 from starg.formats.tensors.freeform.stated_units import read_units
 from starg.formats.text import to_number
 
-_BANNER = re.compile(r"LAMMPS \([0-9]{1,2} [A-Z][a-z]{2} [0-9]{4}")
+_BANNER = re.compile(r"LAMMPS(?<![^\n]LAMMPS) \([0-9]{1,2} [A-Z][a-z]{2} [0-9]{4}")
 # The log also echoes each command, which starts with `print`.
 _CONSTANT = re.compile(
-    r"(?m)^[ \t]*+(?:Elastic Constant )?(C[1-6]{2})(?:all)?[ \t]*+=[ \t]*+(\S++)[ \t]*+(\S*+)"
+    r"(?m)^[ \t]*+(?:Elastic Constant )?(C[1-6]{2})(?:all)?[ \t]*+=[ \t]*+(\S++)"
+    r"(?:[ \t]*+(?:±|\+/?-)[ \t]*+\S++)?[ \t]*+(\S*+)"
 )
-_MARKS = re.compile(r"Elastic Constant C11all|Loop time of [0-9]")
-_ALL_CONSTANTS = 21
+_MARKS = ("Elastic Constant C11all", 'print "Elastic Constant', "Loop time of ")
 
 
 def is_lammps(text: str) -> bool:
-    """A few such lines alone are named constants like any others."""
-    printed = text.count("Elastic Constant C") >= _ALL_CONSTANTS
-    return printed or bool(_BANNER.search(text) or _MARKS.search(text))
+    return bool(_BANNER.search(text)) or any(mark in text for mark in _MARKS)
 
 
 def read_lammps(text: str, wanted: Wanted) -> TensorData:
