@@ -180,6 +180,8 @@ def test_a_document_that_holds_its_structure_needs_no_structure_column(batch, or
 def test_symprec_may_be_auto_in_a_cell_or_a_flag(batch):
     noisy = in_kbar(1)[0]
     noisy["structure"]["frac_coords"][1] = [0.25613471, 0.24871253, 0.24738914]
+    strained = noisy["structure"]["lattice"] + np.random.default_rng(0).normal(0, 0.008, (3, 3))
+    noisy["structure"]["lattice"] = strained.tolist()
     rows = [noisy | {"symprec": cell} for cell in ("Auto", "", "0,001")]
     assert batch(write(Path("in.csv"), rows), OUT, "--symprec", "auto").code == 0
     assert [entry["symmetry"]["point_group"] for entry in entries(OUT)] == ["m-3m", "m-3m", "-1"]
