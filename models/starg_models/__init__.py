@@ -13,6 +13,7 @@ from starg_models._extras import require
 if TYPE_CHECKING:
     from starg_models._estimators.invariants import InvariantFeatures, StarGRidge, irrep_scores
     from starg_models._estimators.neural import NeuralStarG
+    from starg_models._featurizer import TensorFeaturizer
     from starg_models._predictors.data import ElasticData, load_elastic_data
     from starg_models._predictors.descriptor import CrystalDescriptor
     from starg_models._predictors.elastic import BoostedElastic, ElasticRegressor, RidgeElastic
@@ -31,6 +32,7 @@ __all__ = [
     "PhysicalRegressor",
     "RidgeElastic",
     "StarGRidge",
+    "TensorFeaturizer",
     "irrep_scores",
     "load_elastic_data",
     "load_model",
@@ -46,6 +48,7 @@ _MODULES = {
     "_estimators.neural": ("NeuralStarG",),
     "_predictors.physical": ("PhysicalRegressor",),
     "_predictors.saving": ("load_model", "save_model"),
+    "_featurizer": ("TensorFeaturizer",),
 }
 
 
@@ -67,7 +70,7 @@ class _PickledName(ModuleType):
         return getattr(require(f"{__name__}.{self.home}"), name)
 
 
-for _home in _MODULES:
+for _home in (name for name in _MODULES if "." in name):
     _alias = _PickledName(f"{__name__}._{_home.partition('.')[2]}")
     _alias.home = _home
     sys.modules[_alias.__name__] = _alias

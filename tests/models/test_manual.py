@@ -34,6 +34,6 @@ def test_the_public_names_are_these_and_each_is_documented():
     assert starg_models.__all__ == [
         "BoostedElastic", "CrystalDescriptor", "ElasticData", "ElasticRegressor", "GraphElastic",
         "InvariantFeatures", "NeuralStarG", "PhysicalRegressor", "RidgeElastic", "StarGRidge",
-        "irrep_scores", "load_elastic_data", "load_model", "save_model",
+        "TensorFeaturizer", "irrep_scores", "load_elastic_data", "load_model", "save_model",
     ]  # fmt: skip
     assert all(getattr(starg_models, name).__doc__ for name in starg_models.__all__)
