@@ -32,6 +32,7 @@ from starg.crystal.verification.verdict import claimed_options, verify_as_claime
 from starg.formats import TENSOR_FORMATS, Cell, cells, decode, read_file, read_structure, records
 from starg.formats.structures.registry import STRUCTURE_FORMATS
 from starg.formats.structures.species import read_species
+from starg.formats.tensors.documents import is_document
 from starg.formats.tensors.freeform.named import is_name
 from starg.formats.tensors.freeform.statements import stated_notation
 from starg.formats.text import is_number, normalize, to_number

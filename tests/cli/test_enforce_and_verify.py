@@ -9,6 +9,7 @@ import starg
 from realdata import ROOT
 from starg._internal import Options
 from starg_service.cli import main
+from test_inputs import INPUTS, RUNS
 
 EXAMPLES = ROOT / "examples"
 POSCAR, TENSOR, RECORD = (EXAMPLES / n for n in ("graphite.POSCAR", "graphite.txt", "silicon.json"))
@@ -140,6 +141,7 @@ def test_every_option_has_a_flag_with_its_choices(run, command):
 @pytest.mark.parametrize(
     ("inputs", "flags", "options"),
     [
+        ((POSCAR, TENSOR), "--symprec auto", {"symprec": "auto"}),
         ((POSCAR, TENSOR), "--frame lammps --properties", {"frame": "lammps", "properties": True}),
         ((TENSOR,), "--point-group D6h", {"point_group": "6/mmm"}),
     ],
@@ -173,3 +175,13 @@ def test_a_faulty_record_is_not_taken_for_a_document(run, tmp_path, name, cause)
         json.dumps({"structure": POSCAR.read_text(), name: TENSOR.read_text()})
     )
     assert cause in run("enforce", path)[2]
+
+
+@pytest.mark.parametrize(
+    "name", sorted({r["tensor"] for r in RUNS if not r["structure"] and not r["options"]})
+)
+def test_an_output_or_a_document_is_enough(run, tmp_path, name):
+    code, out, _ = run("enforce", INPUTS / name, "--json")
+    assert (code, json.loads(out)) == (0, starg.enforce(None, INPUTS / name).to_dict())
+    (saved := tmp_path / "result.json").write_text(out)
+    assert run("verify", INPUTS / name, saved)[0] == 0

@@ -1,10 +1,13 @@
 """The client gives what the library gives, over real HTTP."""
 
 import asyncio
+import enum
 import gzip
+from typing import Any
 
 import httpx
 import numpy as np
+import pydantic
 import pytest
 
 import starg
@@ -184,3 +187,19 @@ def test_a_user_and_password_in_the_address_go_beside_the_key(url):
     with Client(url.replace("//", "//me:secret@"), api_key="k", transport=Watching()) as client:
         assert client.enforce(CELL, C) == starg.enforce(CELL, C)
     assert sent == ["Basic bWU6c2VjcmV0"]
+
+
+def test_live_documents_keep_their_structure(client):
+    core, pd = pytest.importorskip("pymatgen.core"), pytest.importorskip("pandas")
+    structure = core.Structure(CELL["lattice"], CELL["species"], CELL["frac_coords"])
+    system = enum.Enum("System", {"tetragonal": "Tetragonal"}).tetragonal
+    pair = pydantic.create_model("Pair", raw=(Any, C), ieee_format=(Any, None))()
+    fields = {"structure": structure, "elastic_tensor": pair, "system": system}
+    documents = [
+        pydantic.create_model("Doc", **{name: (Any, value) for name, value in fields.items()})(),
+        pd.Series({"material_id": "x", "structure": structure, "elastic_tensor": C}),
+        {"structure": structure.to_ase_atoms(), "elastic_tensor": C, "residuals_sum": None},
+    ]
+    found = client.enforce_many([None] * 3, documents)
+    assert found == starg.enforce_many([None] * 3, documents)
+    assert [entry.symmetry.point_group for entry in found] == ["4/mmm"] * 3

@@ -31,7 +31,7 @@ RAISES = orthorhombic(3.03, id="raises")
 
 
 def with_vacancy(repeats):
-    """Copper with one atom missing, on which spglib spends many seconds."""
+    """Copper with one atom missing."""
     basis = [(0, 0, 0), (0, 0.5, 0.5), (0.5, 0, 0.5), (0.5, 0.5, 0)]
     points = [
         [(whole + part) / repeats for whole, part in zip(cell, site, strict=True)]

@@ -57,9 +57,9 @@ def is_idle(server):
 
 @pytest.mark.slow
 def test_a_real_slow_search_is_ended_and_its_worker_replaced():
-    with serve(STARG_SYMMETRY_TIMEOUT=0.5) as server:
-        reply = server.http.post("/v1/enforce", json=with_vacancy(7))
-        assert "0.5 s" in problem(reply, 422, "symmetry_timeout")
+    with serve(STARG_SYMMETRY_TIMEOUT=0.05) as server:
+        reply = server.http.post("/v1/enforce", json=with_vacancy(17))
+        assert "0.05 s" in problem(reply, 422, "symmetry_timeout")
         wait_until(lambda: server.metric("starg_workers_ready") == 2)
         assert server.metric("starg_worker_restarts_total") == 1
         assert len(server.workers()) == 2
@@ -183,3 +183,17 @@ def test_workers_do_not_outlive_a_killed_server():
             hanging_worker(server)
             server.process.kill()
         assert wait_until(lambda: all(map(has_ended, workers)))
+
+
+@pytest.mark.slow
+def test_loading_a_reader_is_not_the_records_time(tmp_path):
+    """Each of six modules takes a third of the deadline to load."""
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys, time\n"
+        "SLOW = 'ase ase.atoms ase.data ase.io ase.io.formats ase.io.lammpsdata'.split()\n"
+        "sys.addaudithook(lambda e, a: e == 'import' and a[0] in SLOW and time.sleep(1))\n"
+    )
+    cell = "\n1 atoms\n1 atom types\n0 3 xlo xhi\n0 3 ylo yhi\n0 3 zlo zhi\n\nAtoms\n\n1 1 0 0 0\n"
+    with serve(PYTHONPATH=tmp_path, STARG_SYMMETRY_TIMEOUT=3) as server:
+        reply = server.http.post("/v1/enforce", json=SILICON | {"structure": "title\n" + cell})
+        assert reply.json()["symmetry"]["point_group"] == "m-3m"

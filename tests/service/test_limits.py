@@ -43,7 +43,7 @@ def server():
 
 def test_the_default_limits():
     fields = {name: field.default for name, field in Settings.model_fields.items()}
-    assert (fields["max_atoms"], fields["symmetry_timeout"]) == (2000, 10)
+    assert (fields["max_atoms"], fields["symmetry_timeout"]) == (20_000, 10)
     assert (fields["max_record_bytes"], fields["max_batch_bytes"]) == (16 << 20, 64 << 20)
     assert (fields["max_batch_records"], fields["max_ndjson_bytes"]) == (10_000, 2 << 30)
 

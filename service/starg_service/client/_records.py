@@ -1,6 +1,7 @@
 """The library's arguments → the JSON of records."""
 
 import datetime
+import enum
 import json
 import os
 import uuid
@@ -80,6 +81,8 @@ def _plain_tensor(tensor: object) -> object:
     """Keeps what a tensor says of itself: pymatgen's class, and pandas' labels."""
     source: Any = _contents(tensor, InvalidTensor)
     if hasattr(source, "iloc"):
+        if layer.is_document(source):
+            return _named(source)
         if source.ndim == 1 and any(map(layer.is_name, source.index)):
             return _named(source)
         if layer.stated_notation([" ".join(map(str, axis)) for axis in source.axes]):
@@ -118,6 +121,13 @@ def _plain(value: Any) -> object:
         return value.isoformat()
     if isinstance(value, os.PathLike | uuid.UUID):
         return str(value)
+    if isinstance(value, enum.Enum):
+        return value.value
+    # What a database's or a workflow's document may be, or hold.
+    if hasattr(value, "model_dump"):
+        return vars(value)
+    if hasattr(value, "get_scaled_positions") or hasattr(value, "lattice_mat"):
+        return plain_structure(value)
     if hasattr(value, "as_dict") and not hasattr(value, "tolist"):
         return value.as_dict()
     if (plain := layer.unwrap(value)) is value:
