@@ -203,3 +203,11 @@ def test_live_documents_keep_their_structure(client):
     found = client.enforce_many([None] * 3, documents)
     assert found == starg.enforce_many([None] * 3, documents)
     assert [entry.symmetry.point_group for entry in found] == ["4/mmm"] * 3
+
+
+def test_an_exported_piezoelectric_tensor_comes_back_whole(client):
+    pytest.importorskip("pymatgen.core")
+    options = {"kind": "piezoelectric", "units": "pC/N", "point_group": "-43m"}
+    live = starg.enforce(None, np.eye(3, 6, 3) * 2.6, **options).to_pymatgen()
+    result = client.enforce(None, live, **options)
+    assert (result.tensor[0, 3], result.warnings) == (pytest.approx(2.6), [])

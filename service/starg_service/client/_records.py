@@ -8,6 +8,7 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import orjson
 
 from starg import _internal as layer
@@ -87,6 +88,8 @@ def _plain_tensor(tensor: object) -> object:
             return _named(source)
         if layer.stated_notation([" ".join(map(str, axis)) for axis in source.axes]):
             return source.astype(object).to_csv(sep="\t")
+    if np.any(getattr(source, "_vscale", 1) != 1) and source.ndim == 3:
+        return source.as_dict(voigt=True)  # the full form would lose its factors on shear
     return source.as_dict() if hasattr(source, "as_dict") else source
 
 
