@@ -169,7 +169,7 @@ def test_a_wrong_key_is_a_service_error_with_the_service_s_code(url):
 
 def test_the_example_in_the_docs(url, monkeypatch):
     monkeypatch.setenv("STARG_API_KEY", "k")
-    code = (ROOT / "docs" / "batches.md").read_text().split("```python")[1].split("```")[0]
+    code = (ROOT / "docs" / "client.md").read_text().split("```python")[1].split("```")[0]
     assert "http://127.0.0.1:8000" in code
     names = {"structure": CELL, "tensor": C}
     exec(code.replace("http://127.0.0.1:8000", url), names)
