@@ -206,7 +206,7 @@ def test_live_documents_keep_their_structure(client):
 
 
 def test_an_exported_piezoelectric_tensor_comes_back_whole(client):
-    pytest.importorskip("pymatgen.core")
+    pytest.importorskip("pymatgen.analysis.piezo")
     options = {"kind": "piezoelectric", "units": "pC/N", "point_group": "-43m"}
     live = starg.enforce(None, np.eye(3, 6, 3) * 2.6, **options).to_pymatgen()
     result = client.enforce(None, live, **options)
