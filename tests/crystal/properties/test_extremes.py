@@ -104,6 +104,18 @@ def test_they_are_global_on_very_anisotropic_tensors(decades):
     assert_global([triclinic(seed, decades) for seed in range(50)])
 
 
+def test_a_peak_of_poissons_ratio_within_a_needle_is_found():
+    """Nearly a fluid: the ratio rises toward 1 all around the needle, and past 1.2 only inside."""
+    kelvin = np.zeros((6, 6))
+    kelvin[np.triu_indices(6)] = [
+        *(234.852, 195.904, 223.203, -27.805, -8.556, 1.623, 247.789, 210.777, 37.953, 5.02, 1.246),
+        *(220.395, -10.044, 3.478, -2.805, 50.52, -3.981, 7.117, 75.565, -39.202, 21.132),
+    ]
+    matrix = (kelvin + np.triu(kelvin, 1).T) / KELVIN
+    assert_global([matrix])
+    assert extremes_of([matrix])[0].poisson.max.value > 1.2
+
+
 def test_a_cubic_crystal_has_its_closed_forms_along_exact_directions():
     [copper] = extremes_of([cubic(168, 121, 75)])
     assert copper.young.min.value == pytest.approx(47 * 410 / 289)

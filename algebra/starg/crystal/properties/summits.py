@@ -24,6 +24,7 @@ _SPACING = (2 * np.pi / _POINTS) ** 0.5  # 3.7°
 _NEIGHBOURS = 6
 _HIGHEST = 8  # points that are climbed from, peaks or not, since two peaks may be close
 _SPOKES = 8
+_INSIDE, _ACROSS = 0.3, 2.0  # a ring's radius in widths: within a peak of E, and around one of ν
 # The cube's axes, then its diagonals: one of each opposite pair.
 _SIMPLE = np.array(sorted(list(product((1.0, 0.0, -1.0), repeat=3))[:13], key=np.count_nonzero))
 _SIMPLE /= np.linalg.norm(_SIMPLE, axis=1, keepdims=True)
@@ -95,7 +96,8 @@ def _flanks(roots: Array, peaks: _Points) -> _Points:
         if peaks.surfaces[peak] in (GREATEST_YOUNG, surface)
     ]
     sharp, surfaces = np.repeat(np.array(pairs, int).reshape(-1, 2), _SPOKES, axis=0).T
-    angles, radii = np.arange(len(sharp)) % _SPOKES * 2 * np.pi / _SPOKES, 2 * widths[sharp]
+    angles = np.arange(len(sharp)) % _SPOKES * 2 * np.pi / _SPOKES
+    radii = widths[sharp] * np.where(peaks.surfaces[sharp] == GREATEST_YOUNG, _INSIDE, _ACROSS)
     starts = beside(frames[sharp], radii * np.cos(angles), radii * np.sin(angles))
     return _climb(roots, peaks.tensors[sharp], surfaces, starts, radii / 4)
 
