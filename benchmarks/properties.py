@@ -1,9 +1,9 @@
 """What ``properties=True`` costs a batch, against pymatgen's ``fit_to_structure``.
 
-Run ``OMP_NUM_THREADS=1 python benchmarks/properties.py DATA_DIRECTORY``. The rivals are timed in turn,
-in CPU time, each on cells that it has not seen, and the best round counts. starg's time is that of
-the whole record: reading, the search, a full certificate and the typed result. The exit status is 1
-if a batch takes longer than pymatgen.
+Run ``OMP_NUM_THREADS=1 python benchmarks/properties.py DATA_DIRECTORY``. The rivals are timed in
+turn, in CPU time, each on cells that it has not seen, and the best round counts. starg's time is
+that of the whole record: reading, the search, a full certificate and the typed result. The exit
+status is 1 if a batch takes longer than pymatgen.
 """
 
 import argparse

@@ -23,7 +23,8 @@ def test_features_are_the_figures_of_enforce_and_none_that_the_floor_set():
     assert stable["debye_temperature"] == result.properties.debye_temperature
     assert stable.notna().all()
     assert soft[["bulk_reuss", "shear_hill", "young", "young_min"]].isna().all()
-    assert (soft["stable_symmetrized"], soft["warning_count"]) == (0, len(starg.enforce(CSCL, SOFT).warnings))
+    assert soft["stable_symmetrized"] == 0
+    assert soft["warning_count"] == len(starg.enforce(CSCL, SOFT).warnings) > 0
     assert soft["bulk_voigt"] == pytest.approx(106)
     assert TensorFeaturizer().featurize(CRYSTAL, STABLE) == list(stable[2:])
 
