@@ -62,6 +62,7 @@ def test_a_strain_alone_leaves_an_exact_inversion_and_is_noise_all_the_same():
         (perovskite(), "m-3m"),
         (perovskite(strain=0.011, shift=0.15), "4mm"),
         (perovskite(strain=0.001), "4/mmm"),
+        (perovskite(strain=0.003, shift=0.008), "4mm"),
         (perovskite((1, 1, 1), strain=0.002), "-3m"),
         (perovskite((1, 1, 1), strain=0.002, shift=0.05), "3m"),
         (perovskite((1, 1, 0), strain=0.004, shift=0.02), "mm2"),

@@ -6,7 +6,7 @@ how far the cell and its tensor are from the group reached so far.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -27,7 +27,8 @@ from starg.errors import SymmetryNotFound
 from starg.formats import Cell
 
 _START = 0.01  # Å; the default
-_LADDER = (0.02, 0.03, 0.05, 0.07, 0.1, 0.14, 0.2, 0.3, 0.4, 0.5)
+_LADDER = (0.02, 0.03, 0.05, 0.07, 0.1, 0.14, 0.2, 0.3, 0.4, 0.5, 0.6)
+_LAST_RESORT = 0.4  # Å; a looser tolerance only serves a cell that has next to no symmetry yet
 _SHORT_LADDER = (0.03, 0.1, 0.25, 0.5)  # for large cells, whose noise is alike everywhere
 _EXACT = 5e-4  # Å of distortion, besides what printing explains
 _EXACT_IF_FEW = 1e-4  # with few sites and little symmetry, chance would reach the other
@@ -153,28 +154,27 @@ def _choose(cell: Cell, options: Options, tensor: Tensor | None) -> _Rung:
 
     ladder = _LADDER if len(sites.types) <= LARGE else _SHORT_LADDER
     room = least_distance(cell, 2 * ladder[-1]) / 2  # past it, a site could match its neighbour
-    for rung in _rises(search, best, [symprec for symprec in ladder if symprec <= room]):
-        if rung.height > best.height and _is_noise(best, rung, fit(best), fit(rung)):
-            best = rung
+    misfit = 0.0 if best.number <= _LAST_TRICLINIC else fit(best)
+    for rung in _rungs(search, best, [symprec for symprec in ladder if symprec <= room]):
+        if rung.height > best.height and _is_noise(best, rung, misfit, higher := fit(rung)):
+            best, misfit = rung, higher
     return best
 
 
-def _rises(search: Callable[[float], _Rung], low: _Rung, ladder: list[float]) -> list[_Rung]:
-    """The groups at these tolerances, in order. None is sought between two that are alike."""
-    if not ladder:
-        return []
-    try:
-        top = search(ladder[-1])
-    except SymmetryNotFound:
-        return _rises(search, low, ladder[:-1])
-    if top.height == low.height:
-        return []
-    half = len(ladder) // 2
-    rungs = _rises(search, low, ladder[:half])
-    middle = rungs[-1] if rungs else low
-    if middle.height != top.height:
-        rungs += _rises(search, middle, ladder[half:-1])
-    return [*rungs, top]
+def _rungs(search: Callable[[float], _Rung], start: _Rung, ladder: list[float]) -> Iterator[_Rung]:
+    """The groups at these tolerances, in order, until that of the loosest is reached."""
+
+    def answers(tolerances: Iterable[float]) -> Iterator[_Rung]:
+        for symprec in tolerances:
+            with suppress(SymmetryNotFound):
+                yield search(symprec)
+
+    top = next(answers(reversed(ladder)), start)
+    if top.height != start.height:
+        for rung in answers(ladder):
+            yield rung
+            if rung.height == top.height:
+                return
 
 
 def _is_noise(low: _Rung, high: _Rung, low_misfit: float, high_misfit: float) -> bool:
@@ -187,7 +187,9 @@ def _is_noise(low: _Rung, high: _Rung, low_misfit: float, high_misfit: float) ->
     # Among many twofold axes one often holds closely by chance, which says little of the noise.
     if low.number <= _LAST_MONOCLINIC:
         return high.found.distortion <= 2 * reach
-    return high.found.distortion <= reach and high_misfit <= _MISFIT_STEP + _GROWTH * low_misfit
+    if high.symprec > _LAST_RESORT or high.found.distortion > reach:
+        return False
+    return high_misfit <= _MISFIT_STEP + _GROWTH * low_misfit
 
 
 def _is_exact(cell: Cell, found: Found) -> bool:
@@ -211,8 +213,11 @@ def _rounding(cell: Cell) -> float:
 
 
 def _last_place(values: Array) -> float:
-    """10⁻³ or 10⁻⁴ if the values end there, and 0 if they go on or are all whole eighths."""
-    rounded = values[values * 8 % 1 != 0]
+    """10⁻³ or 10⁻⁴ if the values end there, and 0 if they go on.
+
+    Rounding keeps a whole eighth, so a value on or beside one, such as 0.501, is no sign of it.
+    """
+    rounded = values[np.abs(values - np.rint(8 * values) / 8) > 0.0025]
     for place in (1e-3, 1e-4):
         if rounded.size and np.abs(rounded / place - np.rint(rounded / place)).max() < 1e-6:
             return place
