@@ -9,7 +9,7 @@ from crystal import samples as s
 from starg.crystal.symmetry import large
 from starg.crystal.symmetry.finder import clear_cache
 from starg.crystal.symmetry.geometry import inspect_geometry
-from starg.errors import OverlappingSites
+from starg.errors import LimitExceeded, OverlappingSites
 from starg.formats import read_structure
 
 COPPER = s.cell(3.6 * np.eye(3), ["Cu"] * 4, np.vstack([[0, 0, 0], (1 - np.eye(3)) / 2]))
@@ -140,3 +140,18 @@ def test_two_sites_that_meet_across_a_face_are_named():
     structure["frac_coords"][300] = np.array(structure["frac_coords"][0]) - 1e-4
     with pytest.raises(OverlappingSites, match=r"sites 0 \(Cu\) and 300 \(Cu\)"):
         inspect_geometry(read_structure(structure), 0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("change", "number"),
+    [(lambda cell: cell, 225), (lambda cell: heated(cell, 0.04), 225), (alloy, 1)],
+    ids=["perfect", "hot", "alloy"],
+)
+def test_a_cell_at_the_limit_is_answered_and_one_past_it_refused(change, number):
+    structure = change(copper([10, 20, 25]))
+    assert len(structure["species"]) == 20_000
+    assert checked(structure, symprec="auto").symmetry.space_group_number == number
+    more = {"species": [*structure["species"], "H"], "frac_coords": np.zeros((20_001, 3))}
+    with pytest.raises(LimitExceeded, match="20001 sites"):
+        starg.enforce({**structure, **more}, s.noisy(0))
