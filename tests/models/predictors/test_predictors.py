@@ -121,6 +121,15 @@ def test_the_wrapper_gives_what_enforce_gives_behind_a_regressor_on_features(str
         model.predict(X[27:])
 
 
+def test_the_wrapper_passes_an_automatic_tolerance_on(ridge, structures):
+    rng, exact = np.random.default_rng(0), structures[46]
+    noisy = [exact | {"frac_coords": exact["frac_coords"] + 0.004 * rng.normal(size=(3, 3))}]
+    expected = starg.enforce(noisy[0], ridge.predict(noisy)[0], symprec="auto").tensor
+    np.testing.assert_allclose(
+        physical(ridge, symprec="auto").predict(noisy), [expected], atol=1e-9
+    )
+
+
 def test_the_wrapper_raises_the_score(predictor, structures, tensors):
     held_out = structures[45:], tensors[45:]
     assert physical(predictor).score(*held_out) > predictor.score(*held_out)
