@@ -1,4 +1,8 @@
-"""Iterate exact and approximate steps on the regular representation of O, to depth 400."""
+"""Iterate exact and approximate steps on the regular representation of O, to depth 400.
+
+This is the paper's protocol, with one seed. Once the symmetry is lost, the share in A2 depends on
+the random draw: an even spread gives 1/24, and the paper's perceptron ends with 0.17.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,9 @@
-"""Leakage of a trained crystal graph network, by training size."""
+"""Leakage of a trained crystal graph network, by training size.
+
+The network is `GraphElastic`, a small one that trains on a CPU. It learns in standard axes, where
+most forbidden entries have fixed places. It is tested on all de Jong crystals of other
+compositions.
+"""
 
 from typing import Any
 

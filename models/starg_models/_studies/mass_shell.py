@@ -1,4 +1,8 @@
-"""Singular values of a spin operator carried along the Poincaré mass shell by boosts."""
+"""Singular values of a spin operator carried along the Poincaré mass shell by boosts.
+
+A spin operator and a four-vector operator are each carried by two random boosts of rapidity up to
+1.5. The paper does not state its range, from which the norms, angles and growth follow.
+"""
 
 from typing import Any
 

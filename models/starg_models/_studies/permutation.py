@@ -1,4 +1,9 @@
-"""S4 in the same calculus, and Zk×S4 on a signal that couples the two factors."""
+"""S4 in the same calculus, and Zk×S4 on a signal that couples the two factors.
+
+The signal is three random modes, each a frequency of Z6 times one matrix entry of an irrep of S4,
+so **it is built from the joint transform's own basis**. The paper does not give its signal. Here S4
+alone leaves at most 18 non-zero coefficients, and the top 10% are 14.
+"""
 
 from typing import Any
 

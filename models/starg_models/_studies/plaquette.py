@@ -1,4 +1,8 @@
-"""One SU(2) lattice-gauge plaquette, in the band-limited calculus."""
+"""One SU(2) lattice-gauge plaquette, in the band-limited calculus.
+
+The exact energy is an eigenvalue of Mathieu's equation. Convergence to it is faster than geometric,
+so the ratio of successive corrections is given at two band limits, where the paper gives one.
+"""
 
 from typing import Any
 

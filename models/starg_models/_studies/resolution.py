@@ -1,4 +1,8 @@
-"""How much of a band-limited signal on the sphere an octahedral or icosahedral orbit resolves."""
+"""How much of a band-limited signal on the sphere an octahedral or icosahedral orbit resolves.
+
+Random signals are fitted on one orbit, and tested at 4,000 other points. At degree 4, 24 points fix
+24 of the 25 coefficients, so a least-norm fit should score about 0.96.
+"""
 
 from typing import Any
 

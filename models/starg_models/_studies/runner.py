@@ -40,7 +40,7 @@ def reproduce(
             continue
         except DataError as error:
             raise DataError(f"{name}: {error}") from error
-        report.write(out / name, {"study": name, "seed": seed, "small": small})
+        report.write(out / name, study.__doc__ or "", {"study": name, "seed": seed, "small": small})
         print(f"## {name}\n\n{report.markdown()}", flush=True)
         console.print(f"{name} took {_since(start)}")
     console.print(f"{len(names) - len(skipped)} of {len(names)} written to {out}: {_since(began)}")

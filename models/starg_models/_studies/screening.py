@@ -1,4 +1,9 @@
-"""Viable materials that a Born screen of raw predictions throws away, by training size."""
+"""Viable materials that a Born screen of raw predictions throws away, by training size.
+
+Each model is trained on a few de Jong crystals, and screens all those of other compositions. At 35
+crystals the trees cannot split and predict the mean, which is stable. Repair recovers every
+rejected material by construction; `stability` shows what that costs.
+"""
 
 from itertools import product
 from typing import Any
