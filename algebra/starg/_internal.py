@@ -28,6 +28,8 @@ from starg.crystal.symmetry.forms import invariant_projector, irrep_projectors
 from starg.crystal.tensor.kelvin import Array, embedding, energy, representation, rotate
 from starg.crystal.tensor.kinds import COMPLIANCE, ELASTIC, UNITS, Kind
 from starg.crystal.tensor.notations import Convention, standard_convention
+from starg.crystal.verification import cartesian
+from starg.crystal.verification.group import reference_for
 from starg.crystal.verification.verdict import claimed_options, verify_as_claimed, verify_result
 from starg.formats import TENSOR_FORMATS, Cell, cells, decode, read_file, read_structure, records
 from starg.formats.structures.registry import STRUCTURE_FORMATS

@@ -1,17 +1,19 @@
 """What the crystal studies share: the de Jong set, and the layer's effect on predictions."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import spearmanr
+from sklearn.model_selection import GroupKFold
 
 import starg
-from starg._internal import Array
-from starg_models._predictors.crystal import StandardCrystal, each_structure, standardize
+from starg._internal import ELASTIC, Array, Options, cartesian, reference_for, standard_convention
+from starg_models._predictors.crystal import StandardCrystal, as_cell, each_structure, standardize
 from starg_models._predictors.data import ElasticData, elastic_data
 from starg_models._predictors.elastic import BoostedElastic, ElasticPredictor, RidgeElastic
 from starg_models._predictors.stacks import energy
@@ -37,6 +39,25 @@ class DeJong:
     def __len__(self) -> int:
         return len(self.crystals)
 
+    @cached_property
+    def compositions(self) -> NDArray[np.str_]:
+        return np.array([composition(crystal) for crystal in self.crystals])
+
+    @cached_property
+    def groups(self) -> list[Array]:
+        return [verified_group(structure) for structure in self.data.structures]
+
+    def folds(self, count: int, seed: int) -> list[tuple[Indices, Indices]]:
+        """Training and test sets for cross-validation, with each composition in one fold."""
+        folds = GroupKFold(count, shuffle=True, random_state=seed)
+        return list(folds.split(self.compositions, groups=self.compositions))
+
+    def split(self, size: int, seed: int) -> tuple[Indices, Indices]:
+        """``size`` crystals to train on, and all those of other compositions, in random order."""
+        names, which = np.unique(self.compositions, return_inverse=True)
+        order = np.argsort(np.random.default_rng(seed).permutation(len(names))[which], stable=True)
+        return order[:size], order[~np.isin(which[order], which[order[:size]])]
+
     def fit(self, model: ElasticPredictor, train: Indices) -> ElasticPredictor:
         return model.fit([self.crystals[i] for i in train], self.data.tensors[train])
 
@@ -51,7 +72,7 @@ class DeJong:
         stages = {"raw": raw, "after symmetry": layer.project(raw), "after repair": out}
         return {
             "Forbidden before": leakage(layer, raw).mean(),
-            "Forbidden after": leakage(layer, out).mean(),
+            "Forbidden after": np.mean(list(map(recount, (self.groups[i] for i in at), out))),
             "Viable": viable.sum(),
             **{f"Unstable {stage}": unstable(x).sum() for stage, x in stages.items()},
             **{f"Rejected {stage}": unstable(x[viable]).sum() for stage, x in stages.items()},
@@ -60,10 +81,10 @@ class DeJong:
         }
 
     def sweep(self, models: dict[int, ElasticPredictor], size: int) -> dict[str, Seeds]:
-        """Train each seed's model on ``size`` crystals, and give the effect on all the others."""
+        """Train each seed's model on ``size`` crystals, and give the effect on the test set."""
         found = []
         for seed, model in models.items():
-            train, test = np.split(np.random.default_rng(seed).permutation(len(self)), [size])
+            train, test = self.split(size, seed)
             found.append(self.effect(self.held_out(model, train, test), test))
         return over_seeds(found)
 
@@ -92,6 +113,25 @@ def leakage(layer: starg.PhysicalityLayer, stack: Array) -> Array:
     """The forbidden fraction (n,) of the symmetric part of each tensor."""
     symmetric = (stack + stack.swapaxes(1, 2)) / 2
     return energy(symmetric - layer.project(symmetric)) / energy(symmetric)
+
+
+def verified_group(structure: Any) -> Array:
+    """The rotations (order, 3, 3) in the structure's axes, from `starg.verify`'s own search."""
+    reference = reference_for(as_cell(structure), Options(symprec=SYMPREC))
+    return reference.orthogonal(reference.rotations)
+
+
+def recount(group: Array, voigt: Array) -> float:
+    """The forbidden fraction as `starg.verify` finds it: by a plain mean of the full tensor."""
+    full = cartesian.expand(standard_convention(ELASTIC), voigt)
+    forbidden = full - cartesian.turn(full, group).mean(axis=0)
+    return cartesian.square(forbidden) / cartesian.square(full)
+
+
+def composition(crystal: StandardCrystal) -> str:
+    """A name that polymorphs share."""
+    species = crystal.cell.species
+    return str(sorted((name, count / len(species)) for name, count in Counter(species).items()))
 
 
 def unstable(stack: Array) -> NDArray[np.bool_]:

@@ -1,13 +1,20 @@
-"""The layer behind the tabular predictors, with every de Jong crystal held out once a seed."""
+"""The layer behind the tabular predictors, with every de Jong crystal held out once a seed.
+
+The cross-validation has five folds, with each composition in one. The predictors learn in standard
+axes, and the boosted one is not tuned, so the counts need not be the paper's. The anisotropy type
+is c₄ = l₄ / (l₂ + l₄). The layer sets it to 1 for every cubic crystal, so the second table gives
+the score of that fact alone. The paper's figure for the data's own leakage is what results from
+pairing the IEEE tensors with structures in other axes. A median error has a dash if some seed gave
+no such prediction.
+"""
 
 from itertools import product
 from typing import Any
 
 import numpy as np
-from sklearn.model_selection import KFold
 
 from starg._internal import Array
-from starg_models._predictors.stacks import as_stack, tensor_r2
+from starg_models._predictors.stacks import as_stack, energy, tensor_r2
 from starg_models._studies import crystals
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Seeds, Table, bars
@@ -26,6 +33,8 @@ _PAPER = {
     "Spearman on c₄ after": ("0.75", "0.73"),
     "The same before, non-cubic only": (None, None),
     "The same after, non-cubic only": (None, None),
+    "Median relative error if stable after symmetry": (None, None),
+    "Median relative error if unstable after symmetry": (None, None),
 }
 
 
@@ -35,7 +44,7 @@ def run(context: Context) -> Report:
     figures: dict[str, list[list[Any]]] = {name: [] for name in _MODELS}
     for name, seed in context.steps(product(_MODELS, context.seeds)):
         raw = np.empty_like(known.data.tensors)
-        for train, test in KFold(context.pick(5, 2), shuffle=True, random_state=seed).split(raw):
+        for train, test in known.folds(context.pick(5, 2), seed):
             raw[test] = known.held_out(crystals.predictors(context, seed)[name], train, test)
         figures[name].append(_figures(known, raw, true_type))
     boosted, ridge = ([Seeds(row) for row in zip(*figures[name], strict=True)] for name in _MODELS)
@@ -54,7 +63,7 @@ def run(context: Context) -> Report:
         bars(left, ["raw", "symmetrized", "repaired"], {k: v[2:5] for k, v in values.items()})
         left.set_xlabel("unstable predictions")
         stages = ["before", "after", "non-cubic, before", "non-cubic, after"]
-        bars(right, stages, {k: v[8:] for k, v in values.items()})
+        bars(right, stages, {k: v[8:12] for k, v in values.items()})
         right.set_xlabel("Spearman on anisotropy type c₄")
 
     cubic = np.array([crystal.crystal_system == "cubic" for crystal in known.crystals], dtype=float)
@@ -67,6 +76,8 @@ def _figures(known: crystals.DeJong, raw: Array, true_type: Array) -> list[Any]:
     """In the order of `_PAPER`."""
     effect, true = known.effect(raw, np.arange(len(known))), known.data.tensors
     before, after = tensor_r2(true, raw), tensor_r2(true, known.layer(raw))
+    projected = known.layer.project(raw)
+    errors, flagged = np.sqrt(energy(projected - true) / energy(true)), crystals.unstable(projected)
     types = crystals.anisotropy_types(known.data.structures, raw)
     non_cubic = np.array([crystal.crystal_system != "cubic" for crystal in known.crystals])
     return [
@@ -77,6 +88,7 @@ def _figures(known: crystals.DeJong, raw: Array, true_type: Array) -> list[Any]:
         after - before,
         *(crystals.spearman(true_type, found) for found in types),
         *(crystals.spearman(true_type[non_cubic], found[non_cubic]) for found in types),
+        *(np.median(errors[some]) if some.any() else np.nan for some in (~flagged, flagged)),
     ]
 
 

@@ -1,4 +1,9 @@
-"""What to screen on: how each verdict treats the materials whose DFT tensor is truly unstable."""
+"""What to screen on: how each verdict treats the materials whose DFT tensor is truly unstable.
+
+The 2023 Materials Project set has 15 of them. The de Jong set, on which the predictors are trained,
+has none. The *margin* is `min_eigenvalue_symmetrized`. An AUC of 0.5 is chance, which with 15
+unstable materials has a standard deviation of 0.075. One seed is used. The paper has no such study.
+"""
 
 from typing import Any
 
@@ -19,7 +24,7 @@ SCREEN_COLUMNS = [
 
 
 def run(context: Context) -> Report:
-    records = context.records("mp2023_ieee", "material_id", "structure", "elastic_tensor")
+    records = context.records("mp2023_ieee", "structure", "elastic_tensor")
     bad = crystals.unstable(np.array([record["elastic_tensor"] for record in records]))
     kept = bad | (np.arange(len(records)) % context.pick(1, 20) == 0)
     records, bad = [r for r, keep in zip(records, kept, strict=True) if keep], bad[kept]
@@ -27,8 +32,7 @@ def run(context: Context) -> Report:
     standard = each_structure(structures, standardize)
 
     known = crystals.de_jong(context)
-    tested = {record["material_id"] for record in records}
-    train = np.flatnonzero([name not in tested for name in known.data.ids])
+    train = np.flatnonzero(~np.isin(known.compositions, list(map(crystals.composition, standard))))
     dft = [record["elastic_tensor"] for record in records]
     found = {"DFT": crystals.results(structures, dft, frame="ieee", detail="brief")}
     for name, model in context.steps(crystals.predictors(context, context.seed).items()):
@@ -45,7 +49,7 @@ def run(context: Context) -> Report:
         axes.set(xlabel="% of materials checked, smallest margin first")
         axes.set(ylabel="truly unstable materials found")
 
-    title = f"Born screens, with predictors trained on {len(train)} other crystals"
+    title = f"Born screens, with predictors trained on {len(train)} crystals of other compositions"
     return Report([Table(title, SCREEN_COLUMNS, rows)], draw)
 
 

@@ -1,4 +1,15 @@
-"""The layer behind other people's predictors: MatTen, a random forest and five language models."""
+"""The layer behind other people's predictors: MatTen, a random forest and five language models.
+
+The published predictions are sent with `frame: "ieee"`. *Break symmetry*, *falls* and *rises* count
+changes above 1e-6 of a tensor's energy. The error can rise only where the DFT tensor is itself not
+quite admissible, which the guarantee does not cover. MatTen is equivariant, so its gain comes from
+repair. The paper has no such study.
+
+Projecting a tensor in the wrong axes destroys it, so those records are set apart, and are no
+evidence for the layer. The last reason for that comes from a search over all rotations. Axes that
+differ with no loss of fit, such as swapped orthorhombic ones, cannot be detected and stay in the
+first table. The Born screens are those of `stability`.
+"""
 
 from collections import Counter
 from typing import Any, NamedTuple
@@ -37,6 +48,7 @@ class _Entry(NamedTuple):
     true: Array
     admissible: bool  # the DFT tensor is invariant and stable
     result: Any
+    leak_after: float
     set_apart: str | None
 
 
@@ -52,6 +64,13 @@ def run(context: Context) -> Report:
     admissible = energy(true - layer(true)) < 1e-20 * energy(true)
     given = [{k: v for k, v in r["predictions"].items() if v is not None} for r in records]
     names = list(dict.fromkeys(name for predictions in given for name in predictions))
+    to_ieee = [
+        np.array(starg.find_symmetry(s, symprec=crystals.SYMPREC).rotation) for s in structures
+    ]
+    groups = [
+        turn @ crystals.verified_group(structure) @ turn.T
+        for turn, structure in zip(to_ieee, structures, strict=True)
+    ]
     entries = []
     for name in context.steps(names):
         at = [i for i, predictions in enumerate(given) if name in predictions]
@@ -64,7 +83,8 @@ def run(context: Context) -> Report:
             warned = any(warning.code == "frame_mismatch" for warning in result.warnings)
             signs = zip(_REASONS, (misfit[i], warned, turned[k]), strict=True)
             reason = next((reason for reason, holds in signs if holds), None)
-            entries.append(_Entry(name, raw[k], true[i], admissible[i], result, reason))
+            after = crystals.recount(groups[i], result.tensor)
+            entries.append(_Entry(name, raw[k], true[i], admissible[i], result, after, reason))
     matched = _table("Predictions in the crystal's axes", [e for e in entries if not e.set_apart])
     apart = _table("Set apart: mismatched axes", [e for e in entries if e.set_apart])
     counts = Counter(entry.set_apart for entry in entries)
@@ -109,7 +129,7 @@ def _row(entries: list[_Entry]) -> list[Any]:
         len(entries),
         np.sum(before > _NOTICEABLE),
         before.mean(),
-        max(c.forbidden_fraction_after for c in certificates),
+        max(e.leak_after for e in entries),
         sum(not c.stability.stable_input for c in certificates),
         sum(not c.stability.stable_symmetrized for c in certificates),
         crystals.unstable(out).sum(),
