@@ -22,7 +22,8 @@ from starg_models.errors import DataError
 
 _WEIGHTS = ("count", "Z", "electronegativity")
 _IRREPS = ("A1", "E", "T1", "T2")  # moments up to the quadrupole have no A2 part
-_PROBE = np.array([1.0, 2.0, 4.0]) / np.sqrt(21.0)  # on no axis or mirror of the cube
+# A direction on no axis or mirror of the cube, in each of the 24 frames.
+PROBES = octahedral().matrices @ (np.array([1.0, 2.0, 4.0]) / np.sqrt(21.0))
 
 
 class CrystalDescriptor(TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -89,27 +90,30 @@ def site_moments(cell: Cell, cutoff: float, n_shells: int) -> Array:
     shells = radial_basis(bonds.lengths, cutoff, n_shells)
     rows = (weights[bonds.neighbours, :, None] * shells[:, None]).reshape(-1, 3 * n_shells)
     moments = np.zeros((len(numbers), 3 * n_shells, 13))
-    np.add.at(moments, bonds.centres, rows[:, :, None] * _monomials(bonds.directions)[:, None])
+    np.add.at(moments, bonds.centres, rows[:, :, None] * monomials(bonds.directions)[:, None])
     return moments
 
 
 def spectra(moments: Array) -> Array:
     """The power (..., 4) in A1, E, T1 and T2 of moments (..., 13) read in the 24 frames."""
-    group = octahedral()
-    power = irrep_power(group, moments @ _monomials(group.matrices @ _PROBE).T)
+    power = irrep_power(octahedral(), moments @ monomials(PROBES).T)
     return np.stack([power[label] for label in _IRREPS], axis=-1)
 
 
 def pool(values: Array) -> Array:
-    """The mean and the standard deviation over the first axis, the sites, as one vector.
+    """The mean and the standard deviation over the first axis, the sites, as one vector."""
+    return denoised(np.concatenate([values.mean(axis=0).ravel(), values.std(axis=0).ravel()]))
 
-    Values that symmetry forces to zero come out as relaxation noise or round-off. They are set to
-    zero, or a tree would split on them and answer differently for a turned copy of a crystal.
+
+def denoised(values: Array) -> Array:
+    """Values that symmetry forces to zero come out as relaxation noise or round-off.
+
+    They are set to zero, or a tree would split on them and answer differently for a turned copy.
     """
-    pooled = np.concatenate([values.mean(axis=0).ravel(), values.std(axis=0).ravel()])
-    return np.where(np.abs(pooled) < 1e-3, 0.0, pooled.round(6))
+    return np.where(np.abs(values) < 1e-3, 0.0, values.round(6))
 
 
-def _monomials(directions: Array) -> Array:
+def monomials(directions: Array) -> Array:
+    """(n, 13) of unit vectors (n, 3): 1, the vector, and its traceless square."""
     outer = directions[:, :, None] * directions[:, None] - np.eye(3) / 3
     return np.hstack([np.ones((len(directions), 1)), directions, outer.reshape(-1, 9)])

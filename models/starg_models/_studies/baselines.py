@@ -3,6 +3,7 @@
 import warnings
 from typing import Any
 
+import numpy as np
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
@@ -35,3 +36,10 @@ def fit_within_budget(model: Any, X: Array, y: Array) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         return model.fit(X, y)
+
+
+def pooled(X: Array) -> Array:
+    """The invariant MLP's input: the mean, deviation and extremes of each row of (n, rows, |G|)."""
+    table = np.hstack([X.mean(axis=2), X.std(axis=2), X.min(axis=2), X.max(axis=2)])
+    # Odd moments average to round-off, which standardizing would blow up into a feature.
+    return np.where(np.abs(table) < 1e-9, 0.0, table)

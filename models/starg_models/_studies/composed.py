@@ -1,4 +1,10 @@
-"""O×Z4, turns of a point cloud and a cyclic shift of its labels, against turns alone."""
+"""O×Z4, turns of a point cloud and a cyclic shift of its labels, against turns alone.
+
+**The target is built from the model's own features**, as in the paper: it is a random readout of
+the power over O×Z4. So the study measures how much data each method needs, and nothing else. Both
+⋆ readouts are fitted in closed form, by ridge on every quadratic invariant, where the paper trains
+them with Adam. The MLP is a small one.
+"""
 
 from typing import Any
 
@@ -9,6 +15,7 @@ from starg import StarG
 from starg._internal import Array
 from starg.groups import FiniteGroup, cyclic, direct_product, octahedral
 from starg_models._estimators.invariants import RIDGE_GRID
+from starg_models._predictors.descriptor import PROBES
 from starg_models._studies.baselines import perceptron
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Seeds, Table, curve
@@ -20,7 +27,6 @@ _PAPER = {
     1000: "0.998, 0.989, 0.031",
     3000: "0.999, 0.998, 0.136",
 }
-_PROBE = np.array([1.0, 2.0, 4.0]) / np.sqrt(21.0)
 
 
 def run(context: Context) -> Report:
@@ -55,7 +61,7 @@ def _task(group: FiniteGroup, rng: np.random.Generator, count: int) -> tuple[Arr
     """Signals (count, 3, 24, 4) of 8 to 12 labelled points, and a random readout of their power."""
     signals = []
     for size in rng.integers(8, 13, size=count):
-        along = rng.normal(size=(size, 3)) @ (octahedral().matrices @ _PROBE).T
+        along = rng.normal(size=(size, 3)) @ PROBES.T
         rows = np.stack([along, along**2, np.tanh(2 * along - 1)])
         signals.append(np.einsum("rig,ic->rgc", rows, np.eye(4)[rng.integers(4, size=size)]) / size)
     X, algebra = np.array(signals), StarG(group)

@@ -1,4 +1,9 @@
-"""Exact against learned invariance, on synthetic molecules read in the 12 frames of Z12."""
+"""Exact against learned invariance, on synthetic molecules read in the 12 frames of Z12.
+
+Each of 1,000 molecules is read along 12 directions in a plane, and every method is given all 12.
+The paper's standard and augmented MLPs see one. Test molecules are turned in space and read again.
+The target depends on pair distances, which these moments only approximate, so no method reaches 1.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,7 +16,7 @@ from starg._internal import Array
 from starg.groups import cyclic
 from starg_models._estimators.invariants import StarGRidge
 from starg_models._estimators.neural import NeuralStarG
-from starg_models._studies.baselines import perceptron
+from starg_models._studies.baselines import perceptron, pooled
 from starg_models._studies.context import Context
 from starg_models._studies.report import Report, Seeds, Table, bars
 
@@ -51,22 +56,23 @@ def _figures(context: Context, seed: int) -> list[tuple[float, float]]:
         for size in rng.integers(5, 11, size=count)
     ]
     y = np.array([pdist(r).mean() + 0.5 * pdist(r).var() + 0.1 * z.mean() for r, z in molecules])
-    y, split = (y - y.mean()) / y.std(), round(0.85 * count)
+    split = round(0.85 * count)
+    y = (y - y[:split].mean()) / y[:split].std()
     X = np.array([_signal(r, z) for r, z in molecules[:split]])
     # The test molecules are turned in space and read again, rather than their signals shifted.
     turned = np.array(
         [[_signal(_turn(r, angle), z) for r, z in molecules[split:]] for angle in _ANGLES]
     )
-    pooled = perceptron(_pooled(X), y[:split], seed, epochs)
-    every_frame = X.swapaxes(1, 2).reshape(-1, X.shape[1])
-    augmented = perceptron(every_frame, y[:split].repeat(12), seed, min(epochs, 80))
-    standard = perceptron(X[..., 0], y[:split], seed, epochs)
+    invariant = perceptron(pooled(X), y[:split], seed, epochs)
+    shifted = np.vstack([np.roll(X, shift, axis=2) for shift in range(12)]).reshape(12 * split, -1)
+    augmented = perceptron(shifted, np.tile(y[:split], 12), seed, min(epochs, 80))
+    standard = perceptron(X.reshape(split, -1), y[:split], seed, epochs)
     models: list[Callable[[Array], Array]] = [
         StarGRidge(cyclic(12)).fit(X, y[:split]).predict,
         NeuralStarG(cyclic(12), epochs=epochs, random_state=seed).fit(X, y[:split]).predict,
-        lambda x: pooled.predict(_pooled(x)),
-        lambda x: augmented.predict(x[..., 0]),
-        lambda x: standard.predict(x[..., 0]),
+        lambda x: invariant.predict(pooled(x)),
+        lambda x: augmented.predict(x.reshape(len(x), -1)),
+        lambda x: standard.predict(x.reshape(len(x), -1)),
     ]
     predictions = [np.array([model(signals) for signals in turned]) for model in models]
     return [(r2_score(y[split:], p[0]), p.var(axis=0).mean()) for p in predictions]
@@ -86,9 +92,3 @@ def _signal(positions: Array, numbers: Array) -> Array:
 def _turn(positions: Array, angle: float) -> Array:
     c, s = np.cos(angle), np.sin(angle)
     return np.asarray(positions @ np.array([[c, s, 0], [-s, c, 0], [0, 0, 1]]))
-
-
-def _pooled(X: Array) -> Array:
-    pooled = np.hstack([X.mean(axis=2), X.std(axis=2), X.min(axis=2), X.max(axis=2)])
-    # Odd moments average to round-off, which standardizing would blow up into a feature.
-    return np.where(np.abs(pooled) < 1e-9, 0.0, pooled)

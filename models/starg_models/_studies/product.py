@@ -1,4 +1,13 @@
-"""Z6×Z4, turns about an axis and shifts along it, against each factor and against Z24."""
+"""Z6×Z4, turns about an axis and shifts along it, against each factor and against Z24.
+
+Eight atoms lie on a periodic cylinder. Every group is given the whole signal: a factor alone takes
+the other factor's axis as more rows. Z24 mixes frequencies that Z6×Z4 keeps apart. The paper's MLP
+rows are not run.
+
+**The target is built from the model's own features.** It is a sum of squared structure factors,
+each of which is a row's power at one irrep of Z6×Z4. So that model's score shows only that the
+transform finds them.
+"""
 
 from typing import Any
 
@@ -23,8 +32,8 @@ def run(context: Context) -> Report:
         views = [
             (group, X),
             (cyclic(24), X.reshape(count, -1, 24)),
-            (cyclic(6), X[..., 0]),
-            (cyclic(4), X[..., 0, :]),
+            (cyclic(6), X.swapaxes(2, 3).reshape(count, -1, 6)),
+            (cyclic(4), X.reshape(count, -1, 4)),
         ]
         scores.append(
             [StarGRidge(g).fit(x[:split], y[:split]).score(x[split:], y[split:]) for g, x in views]
