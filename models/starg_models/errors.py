@@ -6,7 +6,7 @@
     ├── DataError         invalid_data     data cannot be read, or does not fit an estimator
     │   └── DataUnavailable  data_unavailable  a data set is not here and cannot be downloaded
     ├── InvalidModel      invalid_model    a model cannot be saved, or a file is no saved model
-    └── MissingExtra      missing_extra    the ``[models]`` or ``[torch]`` extra is not installed
+    └── MissingExtra      missing_extra    ``[models]``, ``[torch]`` or ``[qm9]`` is not installed
 """
 
 from starg.errors import StargError
