@@ -92,7 +92,7 @@ def fit(crystals: list[Example]) -> Fitted:
     rows = {s: row for s, row in zip(symbols, table.tolist(), strict=True) if counts[s] >= FEWEST}
     rows = {symbol: rows[kin] for symbol, kin in KIN.items() if kin in rows} | rows
     terms = np.array([crystal.terms.T for crystal in crystals])
-    bonds = robust_ridge(terms, np.array([crystal.anisotropy for crystal in crystals]), 0.03, 1e-6)
+    bonds = robust_ridge(terms, np.array([crystal.anisotropy for crystal in crystals]), 0.03, 1e-3)
     return Fitted(
         dict(sorted(rows.items())),
         (LARGE * np.ravel(slopes)).round(3).tolist(),

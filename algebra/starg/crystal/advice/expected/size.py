@@ -27,6 +27,8 @@ class Estimate(NamedTuple):
     """Of the largest eigenvalue of the Kelvin stiffness in GPa, about three bulk moduli."""
     shear: float
     """See ``shear_share``."""
+    swelling: float
+    """Of the volume over what these elements usually take."""
 
 
 def shear_share(stiffnesses: Array) -> Array:
@@ -44,10 +46,19 @@ def shear_support(expected: Estimate, stiffnesses: Array) -> Array:
 
 
 def estimate(crystal: Crystal | None) -> Estimate | None:
-    """None for a structure unlike those that were fitted.
+    """None for a structure unlike those that were fitted."""
+    expected = _extrapolate(crystal)
+    return expected if expected and _SQUEEZED < expected.swelling < _SWOLLEN else None
 
-    Every record comes through here, so it is written in plain floats.
-    """
+
+def is_squeezed(crystal: Crystal | None) -> bool:
+    """Whether it must be under high pressure, where a solid may be stiffer than any at rest."""
+    expected = _extrapolate(crystal)
+    return expected is not None and expected.swelling <= _SQUEEZED
+
+
+def _extrapolate(crystal: Crystal | None) -> Estimate | None:
+    """Every record comes through here, so it is written in plain floats."""
     if crystal is None or crystal.geometry.vacuum or not crystal.cell.periodic:
         return None
     table = fitted()
@@ -69,11 +80,10 @@ def estimate(crystal: Crystal | None) -> Estimate | None:
     if 4 / 3 * math.pi * spheres < _LEAST_FILLED * whole:
         return None
     volume = math.log10(whole / atoms)
-    excess = volume - (usual + ionic * anions / atoms) / atoms
-    if not _SQUEEZED < excess < _SWOLLEN:
-        return None
-    pressure = _STIFFENING * max(-excess - _VOLUME_ERROR, 0.0)
+    swelling = volume - (usual + ionic * anions / atoms) / atoms
+    pressure = _STIFFENING * max(-swelling - _VOLUME_ERROR, 0.0)
     return Estimate(
         size / atoms + table.slopes[0] * volume + pressure,
         shear / atoms + table.slopes[1] * volume,
+        swelling,
     )
