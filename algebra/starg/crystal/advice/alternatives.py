@@ -15,7 +15,8 @@ from starg.crystal.tensor.kelvin import Array, Shape, energy, representation
 
 DIFFERENT = 1e-4  # of the energy: tensors that are 1% apart
 # How much rarer a source of each sort is than one in IEEE axes, in natural logarithms.
-_NAMELESS, _LAMMPS, _NOTATION = 1.5, 1.0, 0.5
+_NAMELESS, _LAMMPS, _NOTATION = 0.6, 0.5, 0.4
+_FINER = 0.4  # the say of the bonds where readings differ in small constants, such as C15
 
 
 class Reading(NamedTuple):
@@ -37,13 +38,16 @@ def ranked(record: Record, symmetry: OrientedGroup, fitting: list[Reading]) -> l
     The commonest sort of source comes first, unless the bonds favour another.
     """
     kind, first = record.tensor.convention.kind, min(fitting, key=lambda r: r.rarity)
-    notation = {name: value for name, value in first.fix.items() if name == "notation"}
-    turns = _unseen_turns(symmetry.setting, kind.shape, symmetry.crystal_system == "tetragonal")
-    turns = turns @ _other_edge(record, symmetry)[:, None]
-    readings = fitting + [
-        Reading(frame_fix(rotation, symmetry) | notation, rotation, first.kelvin)
-        for rotation in turns.reshape(-1, 3, 3) @ first.rotation
-    ]
+    readings = list(fitting)
+    # Axes that the sent cell defines are no guess. The tensor's own fit in any order.
+    if first.fix.get("frame") == "ieee" or isinstance(first.fix.get("frame"), list):
+        fourfold = symmetry.crystal_system == "tetragonal"
+        turns = _unseen_turns(symmetry.setting, kind.shape, fourfold)
+        turns = turns @ _other_edge(record, symmetry)[:, None]
+        readings += [
+            Reading(first.fix | frame_fix(rotation, symmetry), rotation, first.kelvin)
+            for rotation in turns.reshape(-1, 3, 3) @ first.rotation
+        ]
     _, rotations, kelvin = map(np.array, zip(*readings, strict=True))
     tensors, _ = project(kelvin, rotations, reynolds(symmetry.setting, kind.shape))
     apart = energy(tensors[:, None] - tensors) > DIFFERENT * energy(tensors[0])
@@ -53,6 +57,8 @@ def ranked(record: Record, symmetry: OrientedGroup, fitting: list[Reading]) -> l
             kept.append(index)
     if len(kept) > 1 and has_bonds(record):
         support = bond_support(record, symmetry, as_stiffness(kind, tensors))
+        if symmetry.crystal_system != "orthorhombic":
+            support *= _FINER
         kept.sort(key=lambda at: round(readings[at].rarity - support[at], 6))
     return [readings[index] for index in kept]
 

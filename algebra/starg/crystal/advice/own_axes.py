@@ -1,9 +1,9 @@
-"""The axes in which a 6×6 tensor comes nearest to a point group, read from the tensor itself.
+"""The axes in which a tensor comes nearest to a point group, read from the tensor itself.
 
-Each eigenvector of a Kelvin matrix is a symmetric 3×3 tensor. If the matrix has the group's
-symmetry in some axes, then the principal axes of one of the six are those axes, in some cyclic
-order. Only in a trigonal crystal is a turn about z left to find. Noise tilts the eigenvectors, so
-a few Gauss–Newton steps follow.
+Each right singular vector of a Kelvin matrix with six columns is a symmetric 3×3 tensor. If the
+matrix has the group's symmetry in some axes, then the principal axes of one of the six are those
+axes, in some cyclic order. Only about a threefold axis is a turn left to find. Noise tilts the
+vectors, so a few Gauss–Newton steps follow.
 """
 
 import numpy as np
@@ -19,27 +19,31 @@ _SAMPLES = np.array([0, 20, 40])
 _SAMPLE_TURNS = np.array([turn_about_z(degrees) for degrees in _SAMPLES])
 _PHASES = np.exp(6j * np.radians(_SAMPLES))
 _SPINS = np.array([np.cross(axis, IDENTITY) for axis in IDENTITY])
-_KELVIN_SPINS = np.array([generator(spin, 6) for spin in _SPINS])
+_SIDE_SPINS = {side: np.array([generator(spin, side) for spin in _SPINS]) for side in (3, 6)}
 _STEPS = 3
 
 
 def own_axes(kelvin: Array, symmetry: OrientedGroup) -> tuple[Array, float]:
     """A first rotation from the tensor's axes to IEEE axes, and the energy forbidden there.
 
-    ``kelvin`` (6, 6) is symmetric.
+    A square ``kelvin`` is symmetric.
     """
-    projector = reynolds(symmetry.setting, (6, 6))
+    projector = reynolds(symmetry.setting, kelvin.shape)
 
     def allowed(rotations: Array) -> Array:
-        kept = rotate(kelvin, rotations).reshape(*rotations.shape[:-2], 36) @ projector
+        kept = rotate(kelvin, rotations).reshape(*rotations.shape[:-2], -1) @ projector
         shares: Array = (kept * kept).sum(axis=-1)
         return shares
 
-    eigentensors = (np.linalg.eigh(kelvin)[1].T @ embedding(6)).reshape(6, 3, 3)
-    triads = np.linalg.eigh(eigentensors)[1].mT
+    tensors = kelvin[None]
+    if kelvin.shape[1] == 6:
+        tensors = (np.linalg.eigh(kelvin.T @ kelvin)[1].T @ embedding(6)).reshape(6, 3, 3)
+    triads = np.linalg.eigh(tensors)[1].mT
     triads *= np.sign(np.linalg.det(triads))[:, None, None]
     rotations = triads[:, _CYCLES].reshape(-1, 3, 3)
-    if symmetry.crystal_system == "trigonal":
+    if kelvin.shape == (3, 6):  # the largest shear of -42m has its principal axes at 45°
+        rotations = np.concatenate([rotations, turn_about_z(45) @ rotations])
+    if symmetry.crystal_system == "trigonal" or symmetry.point_group == "-6m2":
         samples = allowed(_SAMPLE_TURNS @ rotations[:, None])
         waves = samples @ _PHASES
         best = np.argmax(samples.mean(axis=1) + 2 / 3 * np.abs(waves))
@@ -50,15 +54,14 @@ def own_axes(kelvin: Array, symmetry: OrientedGroup) -> tuple[Array, float]:
 
 def refined(kelvin: Array, symmetry: OrientedGroup, rotation: Array) -> tuple[Array, int]:
     """The best rotation near this one, and how many of its three angles the tensor determines."""
-    projector = reynolds(symmetry.setting, (6, 6))
+    projector = reynolds(symmetry.setting, kelvin.shape)
+    left, right = (_SIDE_SPINS[side] for side in kelvin.shape)
     for _ in range(_STEPS):
-        turned = rotate(kelvin, rotation).ravel()
-        allowed = turned @ projector
-        slopes = _KELVIN_SPINS @ allowed.reshape(6, 6)
-        slopes = (slopes + slopes.mT).reshape(3, 36)
-        step, _, angles, _ = np.linalg.lstsq(
-            (slopes - slopes @ projector).T, allowed - turned, 1e-8
-        )
+        turned = rotate(kelvin, rotation)
+        allowed = (turned.ravel() @ projector).reshape(kelvin.shape)
+        slopes = (left @ allowed + allowed @ right.mT).reshape(3, -1)
+        off = slopes - slopes @ projector
+        step, _, angles, _ = np.linalg.lstsq(off.T, (allowed - turned).ravel(), 1e-8)
         half = np.tensordot(step, _SPINS, 1) / 2
         rotation = np.linalg.solve(IDENTITY - half, IDENTITY + half) @ rotation  # Cayley's form
     return nearest_rotation(rotation), int(angles)

@@ -80,6 +80,12 @@ def frame_fix(to_ieee: Array, symmetry: OrientedGroup) -> dict[str, Any]:
     return {"frame": ((to_ieee.T @ symmetry.rotation).round(10) + 0).tolist()}
 
 
+def what_differs(fix: dict[str, Any]) -> str:
+    if fix.keys() == {"notation"}:
+        return "another notation"
+    return "other axes" + " and another notation" * ("notation" in fix)
+
+
 def evidence(
     before: Array, after: Array, conditions: Array, angles: int = 0, floor: float = _EXACT
 ) -> Array:
@@ -87,6 +93,7 @@ def evidence(
 
     If a reading breaks d of the group's conditions, such as C44 = C55, and another leaves a share
     ρ of the forbidden energy, that chance is about ρ^(d/2). Each fitted angle takes one from d.
+
     A condition counts as far as it is broken by more than what is left afterwards. So the entries
     that a source writes as exact zeros, or as exact copies, are not taken for coincidences.
     """
@@ -96,7 +103,7 @@ def evidence(
     broken = before * before / (conditions + _EXACT)
     counted = (conditions * broken / (broken + noise[..., None, None])).sum(axis=(-2, -1))
     gain = np.log(np.maximum(energy(before) / left, 1))
-    chance: Array = (counted - angles) / 2 * gain
+    chance: Array = counted * (1 - angles / (conditions.sum(axis=(-2, -1)) + _EXACT)) / 2 * gain
     return chance
 
 
