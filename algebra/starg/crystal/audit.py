@@ -57,20 +57,32 @@ def sample(items: Sequence[_T]) -> Sequence[_T]:
 def advise(sources: Sequence[object], defaults: Options, context: Context) -> list[dict[str, Any]]:
     """``{code, message, fix}`` for each thing that seems wrong with the batch as a whole.
 
-    Each judge sees the batch under the fixes before it, so the fixes hold together. Records that
+    The fixes are meant to be sent together. Records that
     are errors are passed over.
     """
-    advice, cases = [], None
+    advice = []
+    cases = _cases(sources, defaults, context)
     for judge in (judge_tolerance, judge_units, judge_reading):
-        if cases is None:
+        if (verdict := judge(cases, _declared(cases, defaults))) is None:
+            continue
+        advice.append(_plain(verdict, sample(sources)))
+        if verdict.fix and verdict.fix.keys() & {
+            "symprec",
+            "kind",
+        }:  # nothing else bears on the rest
+            defaults = defaults.model_copy(update=verdict.fix)
             cases = _cases(sources, defaults, context)
-        if verdict := judge(cases, defaults):
-            advice.append(_plain(verdict, sample(sources)))
-            if verdict.fix:
-                defaults = defaults.model_copy(update=verdict.fix)
-                if verdict.fix.keys() & {"symprec", "kind"}:
-                    cases = None
     return advice
+
+
+def _declared(cases: list[Case], defaults: Options) -> Options:
+    """The defaults, or where nearly every record overrides one, the commonest choice."""
+    own = {}
+    for name in ("kind", "units", "notation", "frame", "cif_axes"):
+        values = [getattr(case.record.options, name) for case in cases]
+        if values.count(getattr(defaults, name)) < FEWEST <= len(values):
+            own[name] = max(values, key=values.count)
+    return defaults.model_copy(update=own)
 
 
 def _positions(count: int) -> list[int]:
@@ -110,5 +122,5 @@ def _plain(verdict: Verdict, sources: Sequence[object]) -> dict[str, Any]:
     if fix:
         message += f" Send {naming(fix)}."
         if any(isinstance(source, dict) and source.keys() & fix for source in sources):
-            message += " Some records set this themselves, and keep their own choice."
+            message += " A record that sets this itself must be changed too, if it is wrong."
     return {"code": code, "message": message, "fix": fix}
