@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from starg.crystal.record import Record
-from starg.crystal.symmetry.axes import OrientedGroup, Setting
+from starg.crystal.symmetry.axes import IDENTITY, OrientedGroup, Setting
 from starg.crystal.symmetry.forms import invariant_projector
 from starg.crystal.tensor.kelvin import Array, energy, side_rotations
 from starg.crystal.tensor.kinds import Kind, symmetric_part
@@ -58,7 +58,9 @@ def named_frames(record: Record, symmetry: OrientedGroup) -> tuple[list[dict[str
     if (other := record.other_cif_axes(symmetry)) is not None:
         fixes.append({"cif_axes": "pymatgen" if record.options.cif_axes == "ase" else "ase"})
         rotations.append(other.from_frame(frame))
-    fixes += [{"frame": name} for name in FRAMES]
+    # Axes that the source states replace "structure", but not a matrix.
+    spelt = {"structure": IDENTITY.tolist()} if record.tensor.frame else {}
+    fixes += [{"frame": spelt.get(name, name)} for name in FRAMES]
     rotations += [symmetry.from_frame(name) for name in FRAMES]
     return fixes, np.array(rotations)
 

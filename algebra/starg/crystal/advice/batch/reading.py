@@ -64,7 +64,8 @@ def scores(case: Case, declared: Options) -> Scores | None:
     names, kelvin, unscale = in_each_notation(tensor.convention, tensor.matrix, fixed=fixed)
     columns = [names.index(name) if name in names else 0 for name in NOTATIONS]
     other = record.other_cif_axes(symmetry) if options.cif_axes == declared.cif_axes else None
-    frames = FRAMES if options.frame == declared.frame else [options.frame] * len(FRAMES)
+    own_axes = tensor.frame or options.frame != declared.frame
+    frames = [options.frame] * len(FRAMES) if own_axes else FRAMES
     rotations = np.array(
         [group.from_frame(options.frame) for group in (symmetry, other or symmetry)]
         + [symmetry.from_frame(frame) for frame in frames]

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from starg.crystal.advice.batch.verdict import FEWEST, Verdict
 from starg.crystal.advice.case import Case
-from starg.crystal.advice.nearby import higher_symmetry_nearby
 from starg.crystal.options import Options
 
 _MANY = 0.1  # of the batch; in databases of symmetrized cells, under 1% get the warning
@@ -13,8 +12,7 @@ _MANY = 0.1  # of the batch; in databases of symmetrized cells, under 1% get the
 def judge_tolerance(cases: Sequence[Case], declared: Options) -> Verdict | None:
     if declared.symprec == "auto":
         return None
-    found = map(higher_symmetry_nearby, cases)
-    loose = sum(bool(finding and "symprec" in (finding.fix or ())) for finding in found)
+    loose = sum(bool(case.record.crystal and case.record.crystal.nearby) for case in cases)
     if loose < max(FEWEST, _MANY * len(cases)):
         return None
     return Verdict(
