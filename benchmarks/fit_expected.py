@@ -17,7 +17,7 @@ from layer import load
 
 from starg.crystal.advice.expected.bonds import anisotropy, bond_terms
 from starg.crystal.advice.expected.fitted import ANIONS, PATH, Fitted
-from starg.crystal.advice.expected.size import shear_share
+from starg.crystal.advice.expected.size import LEAST_FILLED, shear_share
 from starg.crystal.options import parse_options
 from starg.crystal.pipeline import Context, correct_sources
 from starg.crystal.tensor.kelvin import Array
@@ -74,6 +74,15 @@ def robust_ridge(features: Array, targets: Array, outlier: float, ridge: float) 
 
 
 def fit(crystals: list[Example]) -> Fitted:
+    radii = {e.name: round(e.covalent_r, 2) for e in map(gemmi.Element, range(1, 97))}
+    terms = np.array([crystal.terms.T for crystal in crystals])
+    bonds = robust_ridge(terms, np.array([crystal.anisotropy for crystal in crystals]), 0.03, 1e-3)
+
+    def is_dense(crystal: Example) -> bool:
+        spheres = sum(4 / 3 * np.pi * radii[s] ** 3 * x for s, x in crystal.shares.items())
+        return bool(spheres >= LEAST_FILLED * 10 ** crystal.targets[2])
+
+    crystals = list(filter(is_dense, crystals))
     counts = Counter(symbol for crystal in crystals for symbol in crystal.shares)
     symbols = sorted(counts)
     shares = np.array([[c.shares.get(symbol, 0) for symbol in symbols] for c in crystals])
@@ -91,13 +100,11 @@ def fit(crystals: list[Example]) -> Fitted:
     table = np.column_stack([*columns, *regress(volume, shares * anions)]).round(3) + 0
     rows = {s: row for s, row in zip(symbols, table.tolist(), strict=True) if counts[s] >= FEWEST}
     rows = {symbol: rows[kin] for symbol, kin in KIN.items() if kin in rows} | rows
-    terms = np.array([crystal.terms.T for crystal in crystals])
-    bonds = robust_ridge(terms, np.array([crystal.anisotropy for crystal in crystals]), 0.03, 1e-3)
     return Fitted(
         dict(sorted(rows.items())),
         (LARGE * np.ravel(slopes)).round(3).tolist(),
         bonds.round(3).tolist(),
-        {e.name: round(e.covalent_r, 2) for e in map(gemmi.Element, range(1, 97))},
+        radii,
     )
 
 

@@ -15,7 +15,7 @@ from starg.crystal.tensor.notations import Convention, convention
 FRAMES = ("ieee", "structure", "lammps")
 NOTATIONS = ("voigt", "vasp", "kelvin")
 _EXACT = 1e-12
-_STANDS_OUT = 2.0
+_STANDS_OUT = 2.0  # a condition that is broken by this many times the noise counts by half
 
 
 class Notations(NamedTuple):
@@ -99,13 +99,12 @@ def evidence(
     A condition counts as far as it is broken by more than what is left afterwards. So the entries
     that a source writes as exact zeros, or as exact copies, are not taken for coincidences.
     """
-    squares = after * after
-    left = squares.sum(axis=(-2, -1)) + floor
-    noise = _STANDS_OUT * energy(squares) / left + floor
+    left, number = energy(after) + floor, conditions.sum(axis=(-2, -1)) + _EXACT
+    noise = _STANDS_OUT * left / number + floor
     broken = before * before / (conditions + _EXACT)
     counted = (conditions * broken / (broken + noise[..., None, None])).sum(axis=(-2, -1))
     gain = np.log(np.maximum(energy(before) / left, 1))
-    chance: Array = counted * (1 - angles / (conditions.sum(axis=(-2, -1)) + _EXACT)) / 2 * gain
+    chance: Array = counted * (1 - angles / number) / 2 * gain
     return chance
 
 

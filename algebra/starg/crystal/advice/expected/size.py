@@ -12,8 +12,8 @@ from starg.crystal.tensor.kelvin import Array
 
 # The fit has seen dense solids at rest. Molecular crystals, ice and frameworks fill less of their
 # cell with covalent spheres, or have more volume than their elements usually take.
-_LEAST_FILLED = 0.19
-_SWOLLEN, _SQUEEZED = 0.18, -0.14  # decades from the usual volume
+LEAST_FILLED = 0.19
+_SWOLLEN, _SQUEEZED = 0.22, -0.16  # decades from the usual volume
 # Under pressure stiffness goes as V⁻⁴ or so, which is this much steeper than between crystals.
 _STIFFENING = 2.5
 _VOLUME_ERROR = 0.05
@@ -77,7 +77,7 @@ def _extrapolate(crystal: Crystal | None) -> Estimate | None:
             spheres += count * table.radii[symbol] ** 3
     (a, b, c), (d, e, f), (g, h, i) = crystal.cell.lattice.tolist()
     whole = abs(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g))
-    if 4 / 3 * math.pi * spheres < _LEAST_FILLED * whole:
+    if 4 / 3 * math.pi * spheres < LEAST_FILLED * whole:
         return None
     volume = math.log10(whole / atoms)
     swelling = volume - (usual + ionic * anions / atoms) / atoms
