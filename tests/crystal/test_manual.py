@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from starg.crystal.advice.table import WARNINGS
 from starg.crystal.tensor.kinds import KINDS
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -19,6 +18,7 @@ DOCS = Path(__file__).parents[2] / "docs"
         ("mathematics", None),
         ("mathematics", "torch"),
         ("conventions", None),
+        ("warnings", None),
         ("sheets", None),
         ("pymatgen", "pymatgen.core.elasticity"),
     ],
@@ -36,7 +36,7 @@ def test_the_examples_run(page, needs):
     assert not failed
 
 
-def test_every_warning_and_unit_is_listed():
+def test_every_unit_is_listed():
     text = (DOCS / "conventions.md").read_text(encoding="utf-8")
-    names = [*WARNINGS, *(unit for kind in KINDS for unit in kind.units)]
+    names = [unit for kind in KINDS for unit in kind.units]
     assert [name for name in names if f"`{name}`" not in text] == []

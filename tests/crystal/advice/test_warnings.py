@@ -1,11 +1,15 @@
 """Each warning: when it is given, when it is not, and what ``strict`` makes of it."""
 
+import re
+
 import numpy as np
 import pytest
 
 import starg
 from crystal import samples as s
 from crystal.samples import assert_close, codes
+from realdata import ROOT
+from starg.crystal.advice.table import WARNINGS
 from starg.errors import StrictWarning
 
 B2 = s.cell(3.3 * np.eye(3), ["Sc", "Cu"], [[0, 0, 0], [0.5, 0.5, 0.5]])
@@ -112,7 +116,7 @@ def test_a_full_tensor_that_lacks_its_pair_symmetry_is_averaged_and_accounted_fo
     full = s.to_full(GOOD)
     full[0, 1, 0, 1] += 40
     result = starg.enforce(s.generated(1)[0], full)
-    assert codes(result) == ["asymmetric_input"]
+    assert codes(result) == ["asymmetric_input", "tensor_more_symmetric"]
     assert_close(result.tensor, bumped((5, 5), 10))
     assert result.certificate.asymmetry_energy == pytest.approx(30**2 + 3 * 10**2)
 
@@ -167,3 +171,8 @@ def test_vasp_order_is_not_declared_in_vain_for_a_pymatgen_tensor():
     tensor = pytest.importorskip("pymatgen.core.elasticity").ElasticTensor.from_voigt(GOOD)
     with pytest.raises(starg.RecordError, match="send that matrix"):
         starg.enforce(B2, tensor, notation="vasp")
+
+
+def test_the_manual_lists_every_warning_in_the_order_in_which_they_come():
+    text = (ROOT / "docs" / "warnings.md").read_text(encoding="utf-8").split("\n## ")[0]
+    assert re.findall(r"^\| `(\w+)` \|", text, re.M) == list(WARNINGS)
