@@ -41,7 +41,8 @@ MIXED = {"mixed": True}
 def noisy(tensors: Array, share: float, of: str = "each entry", seed: int = 0) -> Array:
     noise = np.random.default_rng(seed).normal(size=tensors.shape)
     scale = tensors if of == "each entry" else np.sqrt(energy(tensors) / 36)[:, None, None]
-    return tensors + share * scale * (noise + noise.mT) / np.sqrt(2)
+    blurred: Array = tensors + share * scale * (noise + noise.mT) / np.sqrt(2)
+    return blurred
 
 
 def matrices(cases: list[Case]) -> Array:

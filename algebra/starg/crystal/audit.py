@@ -57,8 +57,7 @@ def sample(items: Sequence[_T]) -> Sequence[_T]:
 def advise(sources: Sequence[object], defaults: Options, context: Context) -> list[dict[str, Any]]:
     """``{code, message, fix}`` for each thing that seems wrong with the batch as a whole.
 
-    The fixes are meant to be sent together. Records that
-    are errors are passed over.
+    The fixes are meant to be sent together. Records that are errors are passed over.
     """
     advice = []
     cases = _cases(sources, defaults, context)
@@ -66,10 +65,8 @@ def advise(sources: Sequence[object], defaults: Options, context: Context) -> li
         if (verdict := judge(cases, _declared(cases, defaults))) is None:
             continue
         advice.append(_plain(verdict, sample(sources)))
-        if verdict.fix and verdict.fix.keys() & {
-            "symprec",
-            "kind",
-        }:  # nothing else bears on the rest
+        # Other units change no judge's view of the axes, and so need no second pass.
+        if verdict.fix and verdict.fix.keys() & {"symprec", "kind"}:
             defaults = defaults.model_copy(update=verdict.fix)
             cases = _cases(sources, defaults, context)
     return advice

@@ -163,7 +163,7 @@ def test_a_badly_converged_c66_is_not_taken_for_kelvin_form():
     assert "frame_mismatch" not in codes(starg.enforce(s.MAGNESIUM, tensor))
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
 def test_every_order_of_orthorhombic_axes_is_listed_and_the_bonds_choose(order):
     chains = s.cell(np.diag([3.1, 2.3, 2.7]) @ s.rotation(1), ["Fe"], [[0, 0, 0]])
     true = s.orthotropic(70, 330, 170, 50, 40, 60, 40, 15, 25)  # stiff along the short edge

@@ -13,7 +13,7 @@ from starg.crystal.symmetry.axes import IDENTITY, OrientedGroup, Setting, turn_a
 from starg.crystal.symmetry.forms import reynolds
 from starg.crystal.tensor.kelvin import Array, Shape, energy, representation
 
-DIFFERENT = 1e-4  # of the energy: tensors that are 1% apart
+_DIFFERENT = 1e-4  # of the energy: tensors that are 1% apart
 # How much rarer a source of each sort is than one in IEEE axes, in natural logarithms.
 _NAMELESS, _LAMMPS, _NOTATION = 0.6, 0.5, 0.4
 _FINER = 0.4  # the say of the bonds where readings differ in small constants, such as C15
@@ -26,9 +26,12 @@ class Reading(NamedTuple):
     kelvin: Array
 
     @property
+    def nameless(self) -> bool:
+        return isinstance(self.fix.get("frame"), list)
+
+    @property
     def rarity(self) -> float:
-        frame = self.fix.get("frame")
-        axes = _NAMELESS if isinstance(frame, list) else _LAMMPS * (frame == "lammps")
+        axes = _NAMELESS if self.nameless else _LAMMPS * (self.fix.get("frame") == "lammps")
         return axes + _NOTATION * ("notation" in self.fix)
 
 
@@ -37,10 +40,10 @@ def ranked(record: Record, symmetry: OrientedGroup, fitting: list[Reading]) -> l
 
     The commonest sort of source comes first, unless the bonds favour another.
     """
-    kind, first = record.tensor.convention.kind, min(fitting, key=lambda r: r.rarity)
-    readings = list(fitting)
+    kind, readings = record.tensor.convention.kind, list(fitting)
     # Axes that the sent cell defines are no guess. The tensor's own fit in any order.
-    if first.fix.get("frame") == "ieee" or isinstance(first.fix.get("frame"), list):
+    if own := [r for r in fitting if r.nameless or r.fix.get("frame") == "ieee"]:
+        first = min(own, key=lambda reading: reading.rarity)
         fourfold = symmetry.crystal_system == "tetragonal"
         turns = _unseen_turns(symmetry.setting, kind.shape, fourfold)
         turns = turns @ _other_edge(record, symmetry)[:, None]
@@ -50,7 +53,7 @@ def ranked(record: Record, symmetry: OrientedGroup, fitting: list[Reading]) -> l
         ]
     _, rotations, kelvin = map(np.array, zip(*readings, strict=True))
     tensors, _ = project(kelvin, rotations, reynolds(symmetry.setting, kind.shape))
-    apart = energy(tensors[:, None] - tensors) > DIFFERENT * energy(tensors[0])
+    apart = energy(tensors[:, None] - tensors) > _DIFFERENT * energy(tensors[0])
     kept: list[int] = []
     for index in sorted(range(len(readings)), key=lambda at: readings[at].rarity):
         if apart[index, kept].all():
@@ -59,7 +62,7 @@ def ranked(record: Record, symmetry: OrientedGroup, fitting: list[Reading]) -> l
         support = bond_support(record, symmetry, as_stiffness(kind, tensors))
         if symmetry.crystal_system != "orthorhombic":
             support *= _FINER
-        kept.sort(key=lambda at: round(readings[at].rarity - support[at], 6))
+        kept.sort(key=lambda at: round(readings[at].rarity - support.item(at), 6))
     return [readings[index] for index in kept]
 
 

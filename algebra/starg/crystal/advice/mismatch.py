@@ -79,7 +79,8 @@ def _better_readings(record: Record, symmetry: OrientedGroup) -> list[Reading]:
             fix = {**fix, "notation": names[notation]}
         return Reading(fix, rotations[frame], kelvin[notation])
 
-    places, paid = [(0, 0)], 0.0
+    places: list[tuple[int, ...]] = [(0, 0)]
+    paid = 0.0
     if left.min() < _PROMISING * left[0, 0]:
         prices = _prices(record, kelvin, left, len(named))
         conditions = conditions_of(symmetry.setting, kind, named[0])

@@ -42,7 +42,8 @@ def shear_share(stiffnesses: Array) -> Array:
 def shear_support(expected: Estimate, stiffnesses: Array) -> Array:
     """The log-likelihood of their shear shares: Student's, with 3 degrees of freedom."""
     miss = (shear_share(stiffnesses) - expected.shear) / _SHEAR_ERROR
-    return -2 * np.log1p(miss * miss / 3)
+    support: Array = -2 * np.log1p(miss * miss / 3)
+    return support
 
 
 def estimate(crystal: Crystal | None) -> Estimate | None:
