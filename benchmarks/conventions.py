@@ -194,8 +194,7 @@ class Study:
         half = np.arange(len(self.true))[:, None, None] % 2
         for title, (tensors, _) in self.slips.items():
             cases = sent(np.where(half, tensors, self.true))
-            # Only the bonds see IEEE axes, in a sixth of the crystals. Its miss fails no run.
-            met.append(self.draws(f"half in {title}", cases, 200, MIXED) or title == "IEEE axes")
+            met.append(self.draws(f"half in {title}", cases, 200, MIXED))
         right = {"Materials Project": self.project, **self.predictors}
         for of, share in itertools.product(("each entry", "the rms entry"), (0.05, 0.3)):
             right[f"noise of {share:.0%} of {of}"] = sent(self.true, share, of)
