@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 WORKERS ?=
 
-.PHONY: serve test lint proofs openapi pins
+.PHONY: serve test lint proofs openapi reference pins
 
 serve: .venv/.serve
 	@echo "Once it logs \"serving\", open http://127.0.0.1:$(PORT)/ or run, from this folder:"
@@ -28,6 +28,10 @@ proofs:
 # Rewrite the committed OpenAPI file after a change to the API.
 openapi: .venv/.serve
 	.venv/bin/python -m starg_service._http > docs/openapi.json
+
+# Rewrite the Python reference after a change to a docstring.
+reference:
+	$(PYTHON) docs/reference/generate.py
 
 # Move the image's pinned dependencies to the newest that pyproject.toml allows.
 pins: .venv/bin/pip

@@ -60,7 +60,7 @@ class Stability(Model):
 
     stable_input: bool
     stable_symmetrized: bool
-    """The verdict to screen on: after the projection, before repair."""
+    """After the projection, before repair. For a predicted tensor, true proves nothing."""
     stable_output: bool
     floor: float
     min_eigenvalue_input: float
