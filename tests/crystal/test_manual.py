@@ -15,11 +15,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 @pytest.mark.parametrize(
     ("page", "needs"),
     [
-        ("mathematics", None),
-        ("mathematics", "torch"),
-        ("conventions", None),
-        ("warnings", None),
-        ("sheets", None),
+        *((page, None) for page in ("mathematics", "properties", "sheets", "symmetry", "warnings")),
         ("pymatgen", "pymatgen.core.elasticity"),
     ],
 )
@@ -28,8 +24,6 @@ def test_the_examples_run(page, needs):
     blocks = re.findall(r"^```python\n(.*?)^```", text, re.M | re.S)
     if needs:
         pytest.importorskip(needs)
-    else:
-        blocks = [block for block in blocks if "import torch" not in block]
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page, None, 0)
     failed, attempted = doctest.DocTestRunner(verbose=False).run(examples)
     assert attempted

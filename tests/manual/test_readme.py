@@ -58,12 +58,18 @@ def test_the_requests_give_the_answers_shown(shell):
     assert statuses == ["symmetrized", "repaired", "symmetrized"]
 
 
-def test_the_commands_run(shell, tmp_path):
+def test_the_commands_run(shell):
     api = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     output = shell("".join(b for b in blocks(README + api, "sh") if b.startswith("starg")))
     assert "6/mmm" in output
     assert "The result is valid." in output
-    assert len((tmp_path / "corrected.csv").read_text().splitlines()) == 4
+
+
+def test_the_batch_gets_the_advice_shown(shell, tmp_path):
+    command, *shown = blocks(README, "console")[0].splitlines()
+    output = shell(f"{command.removeprefix('$ ')} 2>&1 || test $? = 1")
+    assert [line for line in shown if line.rstrip("…") not in output] == []
+    assert len((tmp_path / "corrected.csv").read_text().splitlines()) == 25
 
 
 def test_the_python_prints_what_it_says(monkeypatch, capsys):
