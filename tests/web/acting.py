@@ -4,10 +4,16 @@ import base64
 import codecs
 import gzip
 import json
+from importlib.resources import files
 
 import numpy as np
 from playwright.sync_api import expect
 
+import starg
+
+_EXAMPLES = json.loads((files("starg_service") / "web/examples.json").read_text("utf-8"))
+EXAMPLES = {example["name"]: example["record"] for example in _EXAMPLES}
+COPPER = EXAMPLES["Noisy cubic"]
 HTML = "<img src=x onerror=alert(1)><b>&amp;</b>"
 
 SAVED_AS = {
@@ -17,8 +23,10 @@ SAVED_AS = {
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16-be": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
     "utf-16 with no mark": lambda text: text.encode("utf-16-le"),
+    "utf-32": lambda text: text.encode("utf-32"),
     "latin-1": lambda text: text.encode("latin-1"),
     "gzip": lambda text: gzip.compress(text.encode()),
+    "gzips joined": lambda text: b"".join(gzip.compress(p.encode()) for p in (text[:9], text[9:])),
     "gzip of utf-16": lambda text: gzip.compress(text.encode("utf-16")),
 }
 
@@ -47,15 +55,21 @@ def correct(page):
 
 
 def drop(page, selector, content, name="input"):
+    drop_all(page, selector, {name: content})
+
+
+def drop_all(page, selector, contents):
     page.locator(selector).evaluate(
-        """(node, [content, name]) => {
+        """(node, files) => {
             const dataTransfer = new DataTransfer();
-            const bytes = Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0));
-            dataTransfer.items.add(new File([bytes], name));
+            for (const [name, content] of files) {
+                const bytes = Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0));
+                dataTransfer.items.add(new File([bytes], name));
+            }
             const init = { dataTransfer, bubbles: true, cancelable: true };
             node.dispatchEvent(new DragEvent("drop", init));
         }""",
-        [base64.b64encode(content).decode(), name],
+        [[name, base64.b64encode(content).decode()] for name, content in contents.items()],
     )
 
 
@@ -67,6 +81,11 @@ def downloaded(page, button):
 
 def result(page):
     return json.loads(downloaded(page, "Download result"))
+
+
+def library(*args, **options):
+    """What the tab for one tensor should answer: it asks for the properties unless told not to."""
+    return starg.enforce(*args, **{"properties": True, **options}).to_dict()
 
 
 def lines(records):

@@ -37,13 +37,13 @@ def server(browser, request):
 
 @pytest.fixture
 def page(browser, server):
-    context = browser.new_context(viewport={"width": 1360, "height": 900})
+    context = browser.new_context(viewport={"width": 1360, "height": 900}, has_touch=True)
     context.set_default_timeout(60_000)
     page, faults = context.new_page(), []
 
     def on_console(message):
         # Chromium logs each refusal by the API, which some tests ask for.
-        refusal = any(f"status of {status}" in message.text for status in (401, 422, 503))
+        refusal = any(f"status of {status}" in message.text for status in (400, 401, 413, 422, 503))
         if message.type in ("error", "warning") and not refusal:
             faults.append(message.text)
 

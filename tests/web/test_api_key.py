@@ -32,6 +32,13 @@ def test_the_page_asks_for_a_key_and_then_goes_on(page):
     assert page.evaluate("localStorage.length + sessionStorage.length") == 0
 
 
+def test_a_dropped_file_is_read_once_the_key_is_given(page):
+    acting.drop(page, "#tensor", b"C11 = 1")
+    expect(page.locator("#error")).to_contain_text("needs an API key")
+    type_key(page, KEY)
+    expect(page.locator("#tensor")).to_have_value("C11 = 1")
+
+
 def test_a_batch_goes_on_once_the_key_is_given(page):
     page.click("#batch-tab")
     content = acting.lines([{"structure": CUBE, "tensor": cubic().tolist()}])

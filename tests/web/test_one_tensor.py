@@ -1,23 +1,20 @@
-import gzip
 import json
+import re
 import subprocess
 import sys
-from importlib.resources import files
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import starg
-from plots.textbook import CUBE, HEXAGONAL, KINDS, cubic, noisy
+from plots.textbook import AUXETIC, CUBE, HEXAGONAL, KINDS, cubic, noisy
 from starg.crystal.tensor.kinds import UNITS
+from test_inputs import INPUTS
 from web import acting
-from web.acting import correct, drop, example, paste, press, result, settled
+from web.acting import COPPER, correct, example, library, paste, press, result, settled
 
 pytestmark = pytest.mark.slow
-
-WEB = files("starg_service") / "web"
-COPPER = json.loads((WEB / "examples.json").read_text())[0]["record"]
 
 
 def numbers(page, selector):
@@ -28,7 +25,7 @@ def numbers(page, selector):
 def test_the_noisy_example_shows_what_the_library_gives(page):
     example(page, "Noisy cubic")
     expected = starg.enforce(**COPPER)
-    assert result(page) == expected.to_dict()
+    assert result(page) == library(**COPPER)
     expect(page.locator("#verdict")).to_contain_text("m-3m cubic")
     sent = np.loadtxt(COPPER["tensor"].splitlines())
     assert numbers(page, ".matrix.before tbody td") == pytest.approx(sent.ravel())
@@ -71,11 +68,76 @@ def test_one_click_applies_a_rotation_or_a_unit(page):
     zinc = starg.enforce(HEXAGONAL, np.diag([160, 160, 60, 40, 40, 80])).tensor
     paste(page, HEXAGONAL, 1e9 * zinc[turned][:, turned])
     correct(page)
-    example(page, "Use the suggested axes")
+    page.get_by_role("button", name="Use the axes x ∥").first.click()
+    settled(page)
     example(page, "Use Pa")
     answer = result(page)
     assert answer["warnings"] == []
     assert np.array(answer["standard"]["tensor"]) == pytest.approx(zinc, abs=1e-6)
+
+
+def test_a_loose_cell_gets_a_tolerance_by_one_click_or_by_auto(page):
+    example(page, "Loose cell")
+    page.get_by_role("button", name="Use a tolerance of").click()
+    expect(page.locator("#verdict")).to_contain_text("no. 225")
+    page.fill("#record [name=symprec]", "auto")
+    correct(page)
+    assert result(page) == library(**acting.EXAMPLES["Loose cell"], symprec="auto")
+
+
+def test_a_declared_group_has_no_space_group(page):
+    example(page, "No structure")  # its group, 32, must not be sent as a number
+    expect(page.locator("#verdict")).to_contain_text("none the point group was declared")
+    paste(page, CUBE, cubic())
+    page.fill("#record [name=point_group]", "isotropic")
+    correct(page)
+    assert result(page) == library(CUBE, cubic(), id="α-quartz", point_group="isotropic")
+    assert not re.search("NaN|null|undefined", page.inner_text("#result"))
+
+
+def test_a_guess_stays_in_sight_and_each_alternative_can_take_its_place(page):
+    files = [INPUTS / "several-readings-fit" / name for name in ("primitive.cif", "tensor.txt")]
+    [warning] = [w for w in library(*files)["warnings"] if "alternatives" in w]
+    page.fill("#structure", files[0].read_text())
+    page.fill("#tensor", files[1].read_text())
+    correct(page)
+    expect(page.locator(".rivals")).to_contain_text("That fix is a guess")
+    rivals = page.locator(".rivals button")
+    assert len(set(rivals.all_text_contents())) == len(warning["alternatives"])
+    page.locator(".warning:has(.rivals) .primary").click()
+    settled(page)
+    assert result(page) == library(*files, **warning["fix"])
+    for at, fix in enumerate(warning["alternatives"]):
+        page.locator("#guess button").nth(at).click()
+        settled(page)
+        assert result(page) == library(*files, **fix)
+    page.fill("#record-id", "still a guess")
+    correct(page)
+    expect(page.locator("#guess")).to_be_visible()
+    example(page, "Noisy cubic")
+    expect(page.locator("#guess")).to_have_count(0)
+
+
+def test_properties_are_shown_until_they_are_unticked_and_a_fix_leaves_them_so(page):
+    example(page, "Noisy cubic")
+    debye = library(**COPPER)["properties"]["debye_temperature"]
+    expect(page.locator("#properties")).to_contain_text(f"Debye temperature{debye:.4g} K")
+    example(page, "Wrong axes")
+    page.uncheck("#record [name=properties]")
+    example(page, "Use standard (IEEE) axes")
+    expect(page.locator("#properties, #surfaces")).to_have_count(0)
+
+
+def test_a_sheet_has_its_moduli_and_two_polar_plots(page):
+    sheet = acting.EXAMPLES["Monolayer"]
+    page.fill("#structure", sheet["structure"])
+    page.fill("#tensor", json.dumps(AUXETIC))
+    page.select_option("#record [name=kind]", "elastic_2d")
+    correct(page)
+    expect(page.locator("#properties")).to_contain_text("Layer modulus33.75 N/m")
+    expect(page.locator("#directional polygon")).to_have_count(2)
+    expect(page.locator("#poisson polygon.negative")).to_have_count(1)
+    expect(page.locator("#surfaces")).to_have_count(0)
 
 
 def test_both_conventions_of_a_cif_are_offered(page):
@@ -97,7 +159,7 @@ def test_every_kind_is_drawn(page):
         paste(page, structure, tensor)
         page.select_option("#record [name=kind]", label=kind)
         correct(page)
-        assert result(page) == starg.enforce(structure, tensor, kind=kind).to_dict()
+        assert result(page) == library(structure, tensor, kind=kind)
         expect(page.locator("#matrices-0 .after tbody td")).to_have_count(tensor.size)
         expect(page.locator("#directional polygon")).to_have_count(8)
 
@@ -115,9 +177,10 @@ def test_a_zero_tensor_and_a_brief_result_are_drawn(page):
 
 
 def test_the_menus_offer_every_kind_and_unit(page):
-    assert page.locator("#record [name=kind] option").all_text_contents() == list(UNITS)
-    for kind, units in UNITS.items():
-        page.select_option("#record [name=kind]", label=kind)
+    labels = page.locator("#record [name=kind] option").all_text_contents()
+    assert [label.split()[0] for label in labels] == list(UNITS)
+    for label, units in zip(labels, UNITS.values(), strict=True):
+        page.select_option("#record [name=kind]", label=label)
         assert page.locator("#record [name=units] option").all_text_contents()[1:] == units
 
 
@@ -143,50 +206,6 @@ def test_an_old_result_never_passes_for_a_new_one(page):
     press(page, "Clear")
     press(page, "Correct the tensor")
     expect(page.locator("#error")).to_contain_text("Paste or drop a structure")
-
-
-def test_files_are_read_however_they_were_saved(page):
-    text = COPPER["structure"].replace("Cu, face", "Cu à 3,6 Å, face")
-    for way, save in acting.SAVED_AS.items():
-        page.fill("#structure", "")
-        drop(page, "#structure", save(text))
-        expect(page.locator("#structure"), way).to_have_value(text)
-    tensor = {"name": "C.txt", "mimeType": "text/plain", "buffer": COPPER["tensor"].encode()}
-    with page.expect_file_chooser() as chooser:
-        press(page, "Open a tensor file")
-    chooser.value.set_files(tensor)
-    expect(page.locator("#tensor")).to_have_value(COPPER["tensor"])
-    correct(page)
-    assert result(page)["tensor"] == starg.enforce(**COPPER).tensor.tolist()
-
-
-def test_a_file_that_is_not_text_is_refused_and_nothing_is_lost(page):
-    page.fill("#tensor", "typed")
-    for content, cause in [
-        (b"PK\x03\x04 and more", "a spreadsheet"),
-        (gzip.compress(bytes(range(33, 127)))[:-12], "cut short"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
-    ]:
-        drop(page, "#tensor", content)
-        expect(page.locator("#error")).to_contain_text(cause)
-    expect(page.locator("#tensor")).to_have_value("typed")
-
-
-def test_a_long_file_is_sent_but_not_shown(page):
-    page.fill("#structure", json.dumps(CUBE))
-    drop(page, "#tensor", json.dumps(cubic().tolist(), indent=12_000).encode())
-    expect(page.locator("#tensor[placeholder*='too many to show']")).to_have_value("")
-    correct(page)
-    assert result(page)["tensor"] == cubic().tolist()
-
-
-def test_a_dropped_record_keeps_every_field(page):
-    record = {"id": 2**63 - 1, "metadata": {"formula": "Cu", "run": [1]}, "floor": 60.5}
-    record |= {"structure": CUBE, "tensor": (10 * cubic()).tolist(), "units": "kbar"}
-    drop(page, "#structure", json.dumps(record).encode())
-    expect(page.locator("#record [name=units]")).to_have_value("kbar")
-    correct(page)
-    assert result(page) == starg.enforce(**record).to_dict()
 
 
 def test_the_curl_and_the_python_give_the_same_result(page):

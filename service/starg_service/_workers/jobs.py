@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -56,6 +56,10 @@ class Jobs:
 
     def view(self, body: bytes) -> Answers:
         return Answers([records.dumps(view(_open(body), self.context))])
+
+    def run(self, job: Callable[..., bytes], *arguments: object) -> bytes:
+        """A job from a module that builds on this one. A worker imports it when it first comes."""
+        return job(self, *arguments)
 
     def advise(self, sample: Sequence[bytes], defaults: Mapping[str, Any]) -> list[dict[str, Any]]:
         """Each record has its own deadline, and the whole sample one more."""

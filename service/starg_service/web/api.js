@@ -29,6 +29,9 @@ async function exchange(path, request) {
     return [response, await response.text()];
   } catch {
     request.signal.throwIfAborted();
+    await request.body.slice(0, 1).arrayBuffer?.().catch(() => {
+      throw new Error("It is a folder, or has changed since it was opened.");
+    });
     throw new Error("The service did not answer. Check that it is still running.");
   }
 }
@@ -41,7 +44,7 @@ function refusal(response, text) {
   if (typeof problem?.detail !== "string") {
     return new Error(`The service answered with HTTP status ${response.status}.`);
   }
-  return new Error(`${problem.detail} (${problem.code})`);
+  return Object.assign(new Error(`${problem.detail} (${problem.code})`), { code: problem.code });
 }
 
 function keyError(message) {

@@ -42,7 +42,7 @@ export function download(parts, name, type) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** Call `take` with a file dropped on `target`, or picked with the button inside `zone`. */
+/** Call `take` with the files dropped on `target`, or picked with the button inside `zone`. */
 export function acceptFiles(zone, take, target = zone) {
   const input = zone.querySelector("input[type=file]");
   zone.querySelector("button").addEventListener("click", () => input.click());
@@ -53,10 +53,11 @@ export function acceptFiles(zone, take, target = zone) {
   });
   for (const type of ["dragover", "dragleave", "drop"]) {
     target.addEventListener(type, (event) => {
+      const taken = event.defaultPrevented; // by a zone inside this one
       if (!event.dataTransfer.types.includes("Files")) return;
       event.preventDefault();
-      zone.classList.toggle("over", type === "dragover");
-      if (type === "drop") take([...event.dataTransfer.files]);
+      zone.classList.toggle("over", type === "dragover" && !taken);
+      if (type === "drop" && !taken) take([...event.dataTransfer.files]);
     });
   }
 }

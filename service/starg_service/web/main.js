@@ -1,8 +1,8 @@
 // Start the two tabs.
 
-import { startBatch } from "./batch.js";
+import { startBatch } from "./batch/tab.js";
 import { byId } from "./dom.js";
-import { startSingle } from "./single.js";
+import { startSingle } from "./single/tab.js";
 
 const TABS = ["single", "batch"];
 let current = TABS[0];

@@ -8,26 +8,30 @@ const DEFAULTS = {
   kind: "elastic", frame: "structure", repair: true, magnetic: false,
   finder: "spglib", detail: "full", strict: false,
 };
+const KIND_NAMES = { elastic_2d: "elastic_2d (a sheet)" };
 
 export class Options {
   #root;
   #units;
   #controls;
   #other;
+  #ticked;
   #added = new WeakMap(); // the value of each menu item that was made for a record
 
-  /** `units` lists each kind's units, the default first. */
-  constructor(root, units) {
+  /** `units` lists each kind's units, the default first. `ticked` has the boxes that start so. */
+  constructor(root, units, ticked = {}) {
     root.append(byId("options").content.cloneNode(true));
     this.#root = root;
     this.#units = units;
+    this.#ticked = ticked;
     this.#controls = new Map([...root.querySelectorAll("[name]")].map((node) => [node.name, node]));
     this.#other = this.#controls.get("other");
     this.#controls.delete("other");
-    const item = (kind) => el("option", { value: kind === DEFAULTS.kind ? "" : kind }, kind);
+    const item = (kind) =>
+      el("option", { value: kind === DEFAULTS.kind ? "" : kind }, KIND_NAMES[kind] ?? kind);
     this.#controls.get("kind").append(...Object.keys(units).map(item));
     this.#controls.get("kind").addEventListener("change", () => this.#listUnits());
-    this.#listUnits();
+    this.write({});
   }
 
   read() {
@@ -35,7 +39,7 @@ export class Options {
     const fields = text ? parseObject(text) : {};
     if (!fields) throw new Error('"Other fields" should be a JSON object, such as {"id": 7}.');
     for (const [name, control] of this.#controls) {
-      if (!control.value.trim()) continue;
+      if (control.type === "checkbox" ? !control.checked : !control.value.trim()) continue;
       if (name in fields) throw new Error(`${name} is given twice: remove it from "Other fields".`);
       fields[name] = this.#value(control);
     }
@@ -49,7 +53,8 @@ export class Options {
     }
     for (const [name, control] of this.#controls) {
       if (name === "units") this.#listUnits();
-      this.#set(control, fields[name] === DEFAULTS[name] ? null : fields[name]);
+      if (control.type === "checkbox") control.checked = fields[name] ?? this.#ticked[name];
+      else this.#set(control, fields[name] === DEFAULTS[name] ? null : fields[name]);
     }
     const rest = Object.entries(fields).filter(([name]) => !this.#controls.has(name));
     this.#other.value = rest.length ? JSON.stringify(Object.fromEntries(rest)) : "";
@@ -58,9 +63,11 @@ export class Options {
   }
 
   #value(control) {
+    if (control.type === "checkbox") return true;
     if (control.tagName === "INPUT") {
-      const value = Number(control.value.replace(",", "."));
-      return Number.isFinite(value) ? value : control.value; // the service names what is wrong
+      const text = control.value.trim();
+      const value = "number" in control.dataset ? Number(text.replace(",", ".")) : NaN;
+      return Number.isFinite(value) ? value : text; // the service names what is wrong
     }
     const [option] = control.selectedOptions;
     if (this.#added.has(option)) return this.#added.get(option);

@@ -1,13 +1,13 @@
 // Young's modulus, or another directional property, in planes through the origin.
 
-import { card, el, key, svg } from "./dom.js";
-import { number, ticks } from "./format.js";
+import { card, el, key, svg } from "../dom.js";
+import { number, ticks } from "../format.js";
 
 const RADIUS = 100;
 
-export function drawDirectional(directional) {
+export function drawDirectional(directional, id = "directional") {
   const { name, units, axes, planes, notes } = directional;
-  return card("directional", `${name} by direction (${units}), in ${axes}`,
+  return card(id, `${name} by direction${units && ` (${units})`}, in ${axes}`,
     notes.map((note) => el("p", { class: "note" }, note)),
     planes.length > 0 && [
       el("div", { class: "sections" }, planes.map((plane) => drawSection(plane, directional))),
@@ -28,7 +28,7 @@ function drawSection({ axes, scale, curves }, { name, units }) {
   const range = (side) =>
     `${side} from ${number(Math.min(...curves[side]))} to ${number(Math.max(...curves[side]))}`;
   const label = `${name} in the plane of ${axes.join(" and ")}: ${sides.map(range).join(", ")} ${units}`;
-  const rings = ticks(0, scale * 1.02, 4).slice(1);
+  const rings = ticks(0, scale * 1.02, 5).slice(1);
   const reach = RADIUS + 6;
   return svg("svg", { viewBox: "-110 -126 244 236", role: "img", "aria-label": label },
     svg("title", {}, label),

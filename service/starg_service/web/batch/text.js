@@ -1,21 +1,9 @@
-// A file as text, however it was saved: gzipped, UTF-8, UTF-16 or Latin-1. The rules are those of
-// starg.formats.files, applied piece by piece so that a large file is never held whole.
+// A large file as text, piece by piece: gzipped or not, in UTF-8, UTF-16 or Latin-1.
 
 const PIECE = 1 << 17;
-export const LONGEST_TEXT = 64 << 20;
 
-const NOT_TEXT = [
-  ["PK\x03\x04", "a zip archive or a spreadsheet"],
-  ["\xd0\xcf\x11\xe0", "a spreadsheet or another office document"],
-  ["\xfd7zXZ", "compressed with xz"],
-  ["BZh9", "compressed with bzip2"],
-  ["\x28\xb5\x2f\xfd", "compressed with zstd"],
-  ["\x93NUMPY", "a NumPy array file"],
-  ["%PDF-", "a PDF"],
-  ["PAR1", "a Parquet file, which `starg batch` reads"],
-  ["\xff\xfe\0\0", "UTF-32"],
-  ["\0\0\xfe\xff", "UTF-32"],
-];
+/** The browser cannot cut this file into records. The service may still read it whole. */
+export class Uncut extends Error {}
 
 /** Let the browser paint and take input. Unlike a timer, this is not slowed in a hidden tab. */
 function breathe() {
@@ -36,9 +24,8 @@ async function* bytes(file, signal) {
       offset += PIECE;
     },
   });
-  let gzipped = false;
   try {
-    gzipped = (await slice(0, 2)).join() === "31,139";
+    const gzipped = (await slice(0, 2)).join() === "31,139";
     if (gzipped) stream = stream.pipeThrough(new DecompressionStream("gzip"));
     const reader = stream.getReader();
     for (let step = await reader.read(); !step.done; step = await reader.read()) {
@@ -46,20 +33,14 @@ async function* bytes(file, signal) {
       yield step.value;
       await breathe();
     }
-  } catch (error) {
+  } catch {
     signal?.throwIfAborted();
-    const cause =
-      gzipped && !(error instanceof DOMException)
-        ? "it is damaged or cut short, or is several gzip files joined; unpack it first"
-        : "it is a folder, or has changed since it was opened";
-    throw new Error(`${file.name} cannot be read: ${cause}.`);
+    throw new Uncut();
   }
 }
 
-function wideEncoding(file, head) {
+function wideEncoding(head) {
   const start = String.fromCharCode(...head.subarray(0, 400));
-  const what = NOT_TEXT.find(([magic]) => start.startsWith(magic))?.[1];
-  if (what) throw new Error(`${file.name} is ${what}. Save it as plain or gzipped UTF-8 text.`);
   const zeros = (parity) =>
     4 * [...start].filter((byte, at) => byte === "\0" && at % 2 === parity).length > start.length;
   if (start.startsWith("\xff\xfe") || (zeros(1) && !zeros(0))) return "utf-16le";
@@ -72,7 +53,7 @@ async function findEncoding(file, signal) {
   let first = true;
   try {
     for await (const piece of bytes(file, signal)) {
-      const wide = first && wideEncoding(file, piece);
+      const wide = first && wideEncoding(piece);
       if (wide) return wide;
       first = false;
       strict.decode(piece, { stream: true });
@@ -95,23 +76,9 @@ export async function openText(file, signal) {
       let text = decoder.decode(piece, { stream: true });
       if (first) text = text.replace(/^ï»¿/, "");
       first = false;
-      if (/\0[^\0]/.test(text)) throw new Error(`${file.name} is not a text file.`);
+      if (/\0[^\0]/.test(text)) throw new Uncut();
       yield text.replace(/[\0\x1a]/g, "");
     }
     yield decoder.decode();
   };
-}
-
-export async function readText(file) {
-  let text = "";
-  for await (const piece of (await openText(file))()) {
-    text += piece;
-    if (text.length > LONGEST_TEXT) throw new Error(`${file.name} is over 64 MiB: too large for one record.`);
-  }
-  return text.replace(/\r\n?/g, "\n");
-}
-
-export function onlyFile(files) {
-  if (files.length !== 1) throw new Error("Drop one file at a time, on the box that it is for.");
-  return files[0];
 }

@@ -1,8 +1,8 @@
 // The same call in curl and in Python. The API key is taken from the environment, never shown.
 
-import { address, apiKey } from "./api.js";
-import { card, el, scroller } from "./dom.js";
-import { isObject, spread } from "./json.js";
+import { address, apiKey } from "../api.js";
+import { card, el, scroller } from "../dom.js";
+import { isObject, spread } from "../json.js";
 
 const LONGEST_SHOWN = 50_000;
 

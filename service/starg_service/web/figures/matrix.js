@@ -1,7 +1,7 @@
 // A matrix before and after, with its forbidden entries marked.
 
-import { card, el, key, scroller } from "./dom.js";
-import { capital, fixed, number } from "./format.js";
+import { card, el, key, scroller } from "../dom.js";
+import { capital, fixed, number } from "../format.js";
 
 export function drawMatrices(pair, index) {
   const scale = pair.exponent ? `${number(10 ** pair.exponent)} ` : "";
@@ -22,7 +22,7 @@ function drawMatrix(pair, side) {
       pair.columns.map((_, column) => drawEntry(pair, side, row, column))));
   const head = el("tr", {}, el("td"), pair.columns.map((name) => el("th", { scope: "col" }, name)));
   return scroller(`${capital(side)}, in ${pair.axes}`,
-    el("table", { class: `matrix ${side}` },
+    el("table", { class: `matrix ${side}`, "--width": `${96 / pair.columns.length}%` },
       el("caption", {}, capital(side)), el("thead", {}, head), el("tbody", {}, rows)));
 }
 

@@ -1,10 +1,9 @@
 // The form of one record. The structure and the tensor are sent as text, for the service to read.
 
-import { acceptFiles, byId } from "./dom.js";
-import { onlyFile, readText } from "./files.js";
-import { count } from "./format.js";
-import { isObject, parseObject, spread } from "./json.js";
-import { Options } from "./options.js";
+import { byId } from "../dom.js";
+import { count } from "../format.js";
+import { isObject, spread } from "../json.js";
+import { Options } from "../options.js";
 
 const LONGEST_SHOWN = 300_000; // characters; a longer text makes a text box crawl
 
@@ -39,20 +38,17 @@ class Source {
 export class RecordForm {
   #sources = { structure: new Source("structure"), tensor: new Source("tensor") };
 
-  /** `loaded` is called once a file is in the form, and `failed` with the reason that it is not. */
-  constructor(units, { loaded, failed }) {
-    this.options = new Options(byId("record-options"), units);
-    for (const name of Object.keys(this.#sources)) {
-      acceptFiles(byId(`${name}-source`), (files) => this.#load(name, files).then(loaded, failed));
-    }
+  constructor(units) {
+    this.options = new Options(byId("record-options"), units, { properties: true });
   }
 
+  /** A text that comes alone is sent as the tensor, which may hold its own structure. */
   read() {
     const record = byId("record-id").value ? { id: byId("record-id").value } : {};
-    for (const [name, { text }] of Object.entries(this.#sources)) {
-      if (!text.trim()) throw new Error(`Paste or drop a ${name}, or pick an example.`);
-      record[name] = text;
-    }
+    const texts = Object.values(this.#sources).map(({ text }) => text).filter((text) => text.trim());
+    if (!texts.length) throw new Error("Paste or drop a structure and a tensor, or pick an example.");
+    if (texts.length === 2) record.structure = texts[0];
+    record.tensor = texts.at(-1);
     const formula = byId("formula").value;
     if (formula) record.metadata = { formula };
     const options = this.options.read();
@@ -75,11 +71,13 @@ export class RecordForm {
     this.options.write(fields);
   }
 
-  /** A file that holds a whole record fills the whole form. */
-  async #load(name, files) {
-    const text = await readText(onlyFile(files));
-    const record = parseObject(text);
-    if (record && "structure" in record && "tensor" in record) this.write(record);
-    else this.#sources[name].write(text);
+  /** Take what `readFiles` gives. A whole record fills the whole form. */
+  load({ record, ...texts }) {
+    if (record) this.write(record);
+    for (const [name, text] of Object.entries(texts)) this.#sources[name].write(text);
+  }
+
+  get lacksTensor() {
+    return !this.#sources.tensor.text.trim();
   }
 }

@@ -1,7 +1,7 @@
 // The sortable summary of a batch. Only one page of it is ever in the document.
 
-import { el, scroller } from "./dom.js";
-import { count, groupSymbol, number, percent, shown } from "./format.js";
+import { el, scroller } from "../dom.js";
+import { count, groupSymbol, number, percent, shown } from "../format.js";
 
 const PAGE = 25;
 
@@ -16,13 +16,38 @@ const COLUMNS = [
   { field: "notes", title: "Warnings or error" },
 ];
 
-function toRow({ index, id, metadata, status, symmetry, certificate, warnings, error }) {
+// A column of these is shown once a record has a value for it.
+const FIGURES = Object.entries({
+  "Density (g/cm³)": ({ properties }) => properties?.density,
+  "Pugh's ratio": ({ properties }) => properties?.pugh_ratio,
+  "Hardness (GPa)": ({ properties }) => properties?.vickers_hardness,
+  "Mean sound velocity (m/s)": ({ properties }) => properties?.sound_velocity?.mean,
+  "Debye temp. (K)": ({ properties }) => properties?.debye_temperature,
+  "κ min, Cahill (W/m·K)": ({ properties }) => properties?.min_thermal_conductivity?.cahill,
+  ...ends("Young's", " (GPa)", ({ properties }, end) => properties?.extremes?.young[end].value),
+  ...ends("Shear", " (GPa)", ({ properties }, end) => properties?.extremes?.shear[end].value),
+  ...ends("Poisson's", "", ({ properties, sheet }, end) =>
+    properties?.extremes?.poisson[end].value ?? sheet?.poisson?.[end]),
+  ...ends("Linear compr.", " (1/TPa)", ({ properties }, end) =>
+    properties?.extremes?.linear_compressibility[end].value),
+  "Layer modulus (N/m)": ({ sheet }) => sheet?.layer_modulus,
+  ...ends("Young's", " (N/m)", ({ sheet }, end) => sheet?.young?.[end]),
+}).map(([title, read]) => ({ field: title, title, numeric: true, draw: number, read }));
+
+function ends(name, units, read) {
+  return Object.fromEntries(["min", "max"].map((end) => [`${name} ${end}${units}`, (entry) => read(entry, end)]));
+}
+
+function toRow(entry) {
+  const { index, id, metadata, carried, status, symmetry, certificate, warnings, error } = entry;
+  const figures = FIGURES.map(({ field, read }) => [field, read(entry)]).filter(([, value]) => value != null);
   const name = shown(id);
   return {
+    ...Object.fromEntries(figures),
     index,
     id: name || null,
     idKey: name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, "0")) || null, // mp-2, mp-10
-    formula: shown(metadata?.formula) || null,
+    formula: shown(metadata?.formula ?? carried.formula ?? carried.formula_pretty) || null,
     status: status ?? "failed",
     group: symmetry?.point_group ?? null,
     forbidden: certificate?.forbidden_fraction_before ?? null,
@@ -34,8 +59,8 @@ function toRow({ index, id, metadata, status, symmetry, certificate, warnings, e
 /** Empty cells come last in either direction, and ties stay in the file's order. */
 function comparison(field, sign) {
   return (one, other) => {
-    const a = one[field];
-    const b = other[field];
+    const a = one[field] ?? null;
+    const b = other[field] ?? null;
     if (a === b) return one.index - other.index;
     if (a === null || b === null) return a === null ? 1 : -1;
     return a < b ? -sign : sign;
@@ -49,7 +74,8 @@ export class BatchTable {
   #first = 0;
   #drawn = [];
   #open;
-  #heads;
+  #columns = [];
+  #head = el("tr");
   #body = el("tbody");
   #range = el("span", { class: "hint" });
   #back = el("button", { click: () => this.#turn(-PAGE) }, "Previous");
@@ -58,22 +84,28 @@ export class BatchTable {
   /** `open` is called with the index of a record that the user wants to see. */
   constructor(root, open) {
     this.#open = open;
-    this.#heads = COLUMNS.map((column) =>
-      el("th", { scope: "col", class: column.numeric && "numeric" },
-        el("button", { click: () => this.#sortBy(column) }, column.title)));
-    const table = el("table", { class: "summary" }, el("thead", {}, el("tr", {}, this.#heads)), this.#body);
+    const table = el("table", { class: "summary" }, el("thead", {}, this.#head), this.#body);
     root.replaceChildren(
       scroller("Summary", table),
       el("div", { class: "buttons" }, this.#back, this.#next, this.#range),
       el("p", { class: "hint" },
         "The forbidden share is that before correction. The least eigenvalue is that before repair, " +
         "in GPa for an elastic tensor. An index opens its record."));
-    this.#draw();
+    this.add([]);
   }
 
   /** New rows go to the end until `sort` is called, so that a long run does not sort each time. */
   add(entries) {
-    this.#rows.push(...entries.map(toRow));
+    const rows = entries.map(toRow);
+    this.#rows.push(...rows);
+    const wanted = (column) => this.#columns.includes(column) || rows.some((row) => column.field in row);
+    const columns = [...COLUMNS, ...FIGURES.filter(wanted)];
+    if (columns.length > this.#columns.length) {
+      [this.#columns, this.#drawn] = [columns, []];
+      this.#head.replaceChildren(...columns.map((column) =>
+        el("th", { scope: "col", class: column.numeric && "numeric" },
+          el("button", { click: () => this.#sortBy(column) }, column.title))));
+    }
     this.#draw();
   }
 
@@ -107,15 +139,15 @@ export class BatchTable {
     this.#back.setAttribute("aria-disabled", this.#first === 0);
     this.#next.setAttribute("aria-disabled", last === total);
     const order = this.#sign > 0 ? "ascending" : "descending";
-    COLUMNS.forEach((column, at) =>
-      this.#heads[at].setAttribute("aria-sort", column === this.#sorted ? order : "none"));
+    this.#columns.forEach((column, at) =>
+      this.#head.children[at].setAttribute("aria-sort", column === this.#sorted ? order : "none"));
   }
 
   #drawRow(row) {
     const link = (index) =>
       el("button", { class: "link", "aria-label": `Open record ${index}`, click: () => this.#open(index) },
         String(index));
-    return el("tr", {}, COLUMNS.map(({ field, numeric, draw = field === "index" ? link : String }) =>
-      el("td", { class: numeric ? "numeric" : field }, row[field] !== null && draw(row[field]))));
+    return el("tr", {}, this.#columns.map(({ field, numeric, draw = field === "index" ? link : String }) =>
+      el("td", { class: numeric ? "numeric" : field }, row[field] != null && draw(row[field]))));
   }
 }

@@ -1,13 +1,14 @@
-// A batch file as the texts of its records. They are cut out, not parsed, so that a bad record
-// reaches the service as it is and fails alone.
+// A JSON batch of any size as the texts of its records. They are cut out, not parsed, so that a
+// bad record reaches the service as it is and fails alone.
 
-import { LONGEST_TEXT, openText } from "./files.js";
-import { isObject, parseObject } from "./json.js";
+import { isObject, parseObject } from "../json.js";
+import { Uncut, openText } from "./text.js";
 
+const LONGEST_TEXT = 64 << 20;
 const FORMS = 'JSON Lines, a JSON list of records, or {"items": […], "defaults": {…}}';
 
 function bounded(text) {
-  if (text.length > LONGEST_TEXT) throw new Error(`A record is over 64 MiB. A batch is ${FORMS}.`);
+  if (text.length > LONGEST_TEXT) throw new Uncut();
   return text;
 }
 
@@ -58,13 +59,12 @@ async function* members(pieces, level, frame) {
 }
 
 /** How deep the records lie in a file that starts so; null for one record a line. */
-function findLevel(name, start) {
+function findLevel(start) {
   if (/^\s*\[/.test(start)) return 1;
   if (/^\s*\{\s*"(items|defaults)"/.test(start)) return 2;
   if (/^\s*\{[ \t]*[\r\n]+\s*"/.test(start)) return 0;
-  if (/^[ \t]*\{/m.test(start)) return null;
-  if (!start.trim()) throw new Error(`${name} is empty.`);
-  throw new Error(`${name} is not ${FORMS}. For CSV and Parquet, use \`starg batch\`.`);
+  if (/^\s*\{/.test(start)) return null;
+  throw new Uncut();
 }
 
 function readDefaults(name, level, frame) {
@@ -80,22 +80,16 @@ function readDefaults(name, level, frame) {
   return defaults ?? {};
 }
 
-/** Read the file through once: `{total, defaults, records}`. `records()` reads it again. */
-export async function openBatch(file, signal) {
+/** Yields the records' texts, and at the end puts the file's `defaults` in `found`. */
+export async function* cutRecords(file, signal, found) {
+  if (/\.[ct]sv(\.gz)?$/i.test(file.name)) throw new Uncut();
   const pieces = await openText(file, signal);
   let start = "";
   for await (const piece of pieces(signal)) {
     start += piece;
     if (start.length > 65_536) break;
   }
-  const level = findLevel(file.name, start);
-  const records = (stop, frame = { text: "" }) =>
-    level === null ? lines(pieces(stop)) : members(pieces(stop), level, frame);
-
-  const frame = { text: "" };
-  let total = 0;
-  for await (const _ of records(signal, frame)) total++;
-  const defaults = readDefaults(file.name, level, frame);
-  if (!total) throw new Error(`${file.name} holds no records.`);
-  return { total, defaults, records };
+  const [level, frame] = [findLevel(start), { text: "" }];
+  yield* level === null ? lines(pieces(signal)) : members(pieces(signal), level, frame);
+  found.defaults = readDefaults(file.name, level, frame);
 }

@@ -1,7 +1,7 @@
 // Bar charts: the forbidden energy by irrep, and the eigenvalues against the floor.
 
-import { card, el, key, svg } from "./dom.js";
-import { number, percent, subscripted, ticks } from "./format.js";
+import { card, el, key, svg } from "../dom.js";
+import { number, percent, subscripted, ticks } from "../format.js";
 
 const [WIDTH, HEIGHT, LEFT, MARGIN] = [400, 150, 46, 8];
 

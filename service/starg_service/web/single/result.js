@@ -1,25 +1,40 @@
 // The answer of page/view as cards. Every number comes from the service.
 
-import { drawIrreps, drawSpectrum } from "./charts.js";
-import { card, download, el, fact } from "./dom.js";
-import { capital, groupSymbol, number, percent, shown, subscripted } from "./format.js";
-import { drawMatrices } from "./matrix.js";
-import { drawDirectional } from "./polar.js";
+import { card, download, el, fact } from "../dom.js";
+import { drawIrreps, drawSpectrum } from "../figures/charts.js";
+import { drawMatrices } from "../figures/matrix.js";
+import { drawDirectional } from "../figures/polar.js";
+import { drawSurfaces } from "../figures/surfaces.js";
+import { capital, groupSymbol, number, percent, shown, subscripted } from "../format.js";
+import { drawGuess, drawWarning } from "../warnings.js";
 import { drawSnippets } from "./snippets.js";
-import { drawWarning } from "./warnings.js";
 
-/** `apply` is called with the options that the user chose to add to `record`. */
-export function drawResult(view, record, apply) {
-  const { result } = view;
+/** `apply` is called with a fix that the user chose. `guess` is an earlier one, if it had rivals. */
+export function drawResult(view, record, guess, apply) {
+  const { result, directional, sheet_poisson: poisson } = view;
   return [
     drawVerdict(view),
+    guess && drawGuess(guess, apply),
     ...result.warnings.map((warning) => drawWarning(warning, apply)),
     ...view.matrices.map(drawMatrices),
-    el("div", { class: "pair" }, drawIrreps(view.irreps), drawSpectrum(view.spectrum)),
-    drawDirectional(view.directional),
     result.standard && drawConstants(result, view.spectrum.units),
+    view.surfaces.length > 0 && drawSurfaces(view.surfaces),
+    (result.properties || result.sheet) && drawProperties(view),
+    poisson
+      ? el("div", { class: "pair" }, drawDirectional(directional), drawDirectional(poisson, "poisson"))
+      : drawDirectional(directional),
+    el("div", { class: "pair" }, drawIrreps(view.irreps), drawSpectrum(view.spectrum)),
     drawSnippets(record),
   ].filter(Boolean);
+}
+
+function drawProperties({ result, property_lines: lines }) {
+  // A hyphen before a digit is a minus sign.
+  const row = ([label, text]) => [label !== "" && el("dt", {}, label), el("dd", {}, text.replace(/-(?=\d)/g, "−"))];
+  return card("properties", result.sheet ? "The sheet's moduli" : "Properties",
+    el("dl", { class: "lines" }, lines.map(row)),
+    result.properties?.extremes &&
+      el("p", { class: "hint" }, "Directions are in the tensor's own axes. A second one is that of the shear, or of the contraction."));
 }
 
 function drawVerdict({ result, summary }) {
@@ -37,9 +52,12 @@ function drawVerdict({ result, summary }) {
       el("button", { click: save }, "Download result")),
     el("p", {}, summary),
     el("dl", { class: "facts" },
-      fact("Point group", groupSymbol(symmetry.point_group), " ", el("small", {}, symmetry.crystal_system)),
-      fact("Space group", groupSymbol(symmetry.space_group_symbol), " ",
-        el("small", {}, `no. ${symmetry.space_group_number}, at ${number(symmetry.symprec)} Å`)),
+      fact("Point group", groupSymbol(symmetry.point_group), " ",
+        symmetry.crystal_system !== symmetry.point_group && el("small", {}, symmetry.crystal_system)),
+      symmetry.finder === "declared"
+        ? fact("Space group", "none ", el("small", {}, "the point group was declared"))
+        : fact("Space group", groupSymbol(symmetry.space_group_symbol), " ",
+          el("small", {}, `no. ${symmetry.space_group_number}, at ${number(symmetry.symprec)} Å`)),
       fact("Forbidden energy", `${before} → ${percent(certificate.forbidden_fraction_after)}`),
       certificate.stability &&
         fact("Positive definite before repair", certificate.stability.stable_symmetrized ? "yes" : "no")));
