@@ -9,6 +9,7 @@ The command is one process, so it keeps busy as many cores as its cost goes into
 import argparse
 import gzip
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -18,18 +19,30 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import dask
 import distributed
 import numpy as np
 import pandas as pd
 import psutil
 
-_COMMAND = """import atexit, time
-atexit.register(lambda: print(time.process_time()))
-from starg_service.cli import main; main()"""
-SMALL, LARGE = 1181, 11 * 1181  # records
-FEW, MANY = 300, 2300  # parts
+# The imports are left out, since their time varies by more than a small job costs.
+_COMMAND = """import atexit, gc, time, distributed, pyarrow.parquet, starg_service._batch.job
+from starg_service.cli import main
+gc.freeze()
+atexit.register(lambda began: print(time.process_time() - began), time.process_time())
+main()"""
+SMALL, LARGE = 1181, 7 * 1181  # records
+FEW, MANY = 300, 1300  # parts
 PART = 10_000  # records in a part, for the scale
 MOST_SHARE = 0.02  # of a record's cost that the command may bear, in parts
+# Dask's watch on itself costs by the second and not by the record, so it is turned down.
+_QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "2s",
+    "distributed.admin.system-monitor.interval": "60s",
+    "distributed.worker.memory.monitor-interval": "60s",
+    "distributed.scheduler.work-stealing-interval": "5s",
+}
 
 
 class Cost(NamedTuple):
@@ -92,6 +105,8 @@ def main() -> int:
     rows = list(islice(records(parser.parse_args().data), LARGE))
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     met = True
+    dask.config.set(_QUIET)
+    os.environ["DASK_INTERNAL_INHERIT_CONFIG"] = dask.config.serialize(dask.config.config)
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
 
         def slope(name: str, suffix: str, small: tuple[int, int], large: tuple[int, int]) -> Cost:

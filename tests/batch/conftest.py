@@ -23,13 +23,16 @@ def batch(shared_worker, monkeypatch, capsys, tmp_path):
     """Runs the command in this process and in ``tmp_path``. One real worker serves every test.
 
     ``batch.asked`` lists the records that were sent to it, and ``batch.before`` is called with
-    each chunk.
+    each chunk. The worker is asked for advice only if ``batch.advises``, which saves time.
     """
 
     def enforce(chunk):
         run.before(chunk)
         run.asked.extend(range(chunk.start, chunk.start + len(chunk.records)))
         return shared_worker.enforce(chunk)
+
+    def advise(chunk):
+        return shared_worker.advise(chunk) if run.advises else []
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["starg", "batch", *map(str, arguments)])
@@ -39,8 +42,8 @@ def batch(shared_worker, monkeypatch, capsys, tmp_path):
         out, err = capsys.readouterr()
         return SimpleNamespace(code=end.value.code, out=out, err=err)
 
-    run.before = lambda chunk: None
-    runner = inline(SimpleNamespace(enforce=enforce, advise=shared_worker.advise))
+    run.before, run.advises = lambda chunk: None, False
+    runner = inline(SimpleNamespace(enforce=enforce, advise=advise))
     monkeypatch.setattr(local, "local_runner", lambda *_: nullcontext(runner))
     monkeypatch.chdir(tmp_path)
     handler = signal.getsignal(signal.SIGTERM)

@@ -9,6 +9,11 @@ import starg
 from batch.batch_inputs import in_kbar, write
 
 
+@pytest.fixture(autouse=True)
+def advising(batch):
+    batch.advises = True
+
+
 def test_advice_comes_first_and_again_when_the_job_resumes_or_is_done(batch):
     rows = in_kbar(300)
     arguments = write(Path("in.jsonl"), rows), "out.csv", "--json", "--detail", "brief"

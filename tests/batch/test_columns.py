@@ -176,6 +176,8 @@ def test_parquet_columns_keep_their_types_and_values(batch, tmp_path):
         "blob": pa.array([b"\xff\x00"] * count),
         "status": pa.array([float("inf")] * count, pa.float32()),
         "tags": pa.array([[("a", 1)]] * count, pa.map_(pa.string(), pa.uint8())),
+        "a.b": pa.array([1] * count, pa.int8()),
+        "a": pa.array([{"b": 2, "c": 3}] * count),
         "group": pa.array(["x"] * count).dictionary_encode(),
     }
     rows = records(count)

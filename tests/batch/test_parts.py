@@ -161,6 +161,16 @@ def test_a_damaged_part_costs_only_itself(batch):
     assert_parts("out", "jsonl.gz")
 
 
+def test_a_part_with_a_value_that_cannot_be_read_costs_only_itself(batch):
+    pa, pq = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
+    data_set("in", "parquet")
+    far = pa.array([[2**62]] * 3, pa.list_(pa.timestamp("us")))
+    pq.write_table(pa.Table.from_pylist(records(3)).append_column("t", far), "in/part-1.parquet")
+    done = batch("in", "out")
+    assert "2 of 3 parts are done" in done.err
+    assert "part-1.parquet: a value cannot be read" in done.err
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
@@ -94,6 +95,19 @@ def test_local_workers_survive_a_kill_of_one_and_of_the_command():
     assert before.items() <= written().items()
     assert_parts("out", "jsonl", sizes=SIZES)
     assert not Path("out/_starg/work").exists()
+
+
+def test_an_interrupt_ends_every_local_process_and_says_no_more():
+    source = write(Path("in.jsonl"), records(20_000))
+    with job(source, "out.csv", "--workers", 2, env=environment()) as process:
+        journal = Path("out.csv.partial")
+        wait_until(lambda: journal.exists() and journal.stat().st_size)
+        family = psutil.Process(process.pid).children(recursive=True)
+        for member in (process, *family):  # as a terminal does
+            member.send_signal(signal.SIGINT)
+        _, err = process.communicate(timeout=600)
+    assert (process.returncode, "Traceback" in err) == (130, False)
+    assert not any(map(alive, family))
 
 
 def test_dask_survives_a_kill_of_the_command_the_scheduler_and_a_worker():

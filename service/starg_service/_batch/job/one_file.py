@@ -6,7 +6,7 @@ from typing import Any
 
 from starg._internal import sample
 from starg_service._batch.errors import Refused
-from starg_service._batch.files import digest
+from starg_service._batch.files import CHUNK_RECORDS, digest
 from starg_service._batch.input.source import Source
 from starg_service._batch.job.plan import Job, Request, draw, write_file
 from starg_service._batch.output.checkpoint import Checkpoint, check_paths, locked
@@ -54,6 +54,7 @@ def _complete(
         if summary is not None:
             return summary | {"advice": advice}
         report.advice(advice)
+        on = on.bundled(total // CHUNK_RECORDS)
         done = journal.recover(writer.own_cells if writer.is_table else None)
         report.count(job.extend(journal, source, layout, writer, on), done, total)
         with report.step("Writing"):

@@ -12,10 +12,6 @@ from starg_service._batch.places import Place, reaching
 from starg_service._batch.runners.runner import Engine, inline
 
 
-class BadPart(Refused):
-    """One part cannot be read. The others go on."""
-
-
 @dataclass(frozen=True)
 class Part:
     source: Place
@@ -35,7 +31,7 @@ class Run:
     types: dict[str, list[str]]
     """The types of value that the sample has under ``id`` and the carried columns."""
 
-    def correct(self, part: Part, earlier: Receipt | None, engine: Engine) -> Receipt | BadPart:
+    def correct(self, part: Part, earlier: Receipt | None, engine: Engine) -> Receipt | Refused:
         """Write a part; or, given its ``earlier`` receipt, see whether its input is the same."""
         folder = self.folder
         with reaching(folder.place):
@@ -53,12 +49,12 @@ class Run:
                     written, found = self._write(part, path, scratch, engine)
                     receipt |= found
                 elif earlier["input_sha256"] != receipt["input_sha256"]:
-                    raise BadPart(
+                    raise Refused(
                         f"{part.source} has changed since it was done; "
                         f"delete {folder.place / part.name} to do it again"
                     )
-            except BadPart as error:
-                return error
+            except Refused as error:
+                return _named(part, error)
             receipt = (earlier or {}) | receipt
             with reaching(folder.place):
                 folder.check_run(self.id)
@@ -70,12 +66,9 @@ class Run:
     def _write(self, part: Part, path: Path, scratch: Path, engine: Engine) -> tuple[Path, Receipt]:
         job, on, journal = self.job, inline(engine), Journal(scratch / "journal")
         writer = job.writer(part.name, self.has_sheets)
-        try:
-            source = job.source(path, str(part.source))
-            layout, names = source.layout(whole=False)
-            source.count()
-        except Refused as error:
-            raise BadPart(str(error)) from None
+        source = job.source(path, str(part.source))
+        layout, names = source.layout(whole=False)
+        source.count()
         for name, kinds in self.types.items():
             journal.census.types[name if name == "id" else writer.carried_name(name)] = set(kinds)
         for _ in job.extend(journal, source, layout, writer, on):
@@ -89,7 +82,7 @@ class Run:
         }
 
 
-def sample_part(job: Job, part: Part, count: int, _: Engine) -> tuple[Sample, list[str]] | BadPart:
+def sample_part(job: Job, part: Part, count: int, _: Engine) -> tuple[Sample, list[str]] | Refused:
     """A part's first records, and the options that have a column which is not read."""
     try:
         with reaching(part.source):
@@ -99,12 +92,17 @@ def sample_part(job: Job, part: Part, count: int, _: Engine) -> tuple[Sample, li
             layout, names = source.layout()
             return job.sample(layout, source.rows_at(range(count))), layout.unread_options(names)
     except Refused as error:
-        return BadPart(str(error))
+        return _named(part, error)
+
+
+def _named(part: Part, error: Refused) -> Refused:
+    """The fault of one part is a task's result, so that the other parts go on."""
+    return error if str(part.source) in str(error) else Refused(f"{part.source}: {error}")
 
 
 def _check_visible(part: Part) -> None:
     if part.source.local and not part.source.local.is_file():
-        raise BadPart(
+        raise Refused(
             f"a worker cannot see {part.source}; IN and OUT must be on a disk that all workers "
             "share, or at a URL"
         )

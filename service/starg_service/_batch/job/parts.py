@@ -13,7 +13,7 @@ from starg._internal import SAMPLE
 from starg_service._batch.errors import Refused, listed
 from starg_service._batch.files import named_format
 from starg_service._batch.input.parts import find_parts
-from starg_service._batch.job.part import BadPart, Part, Run, sample_part
+from starg_service._batch.job.part import Part, Run, sample_part
 from starg_service._batch.job.plan import Job, Request, Sample, draw
 from starg_service._batch.output.checkpoint import begun_by, check_plot, check_writable
 from starg_service._batch.output.folder import Folder, Ledger, Receipt, opened
@@ -45,10 +45,8 @@ def run_parts(job: Job, source: Place, output: Place, request: Request) -> dict[
         if ledger.others:
             report.tell(f"{output} also holds, from no part of IN: {listed(ledger.others, 5)}")
         summary: dict[str, Any] = ledger.state.get("summary", {})
-        if (
-            len(ledger.done) == len(parts)
-            and _total(ledger.done.values()).summary().items() <= summary.items()
-        ):
+        counts = _total(ledger.done.values()).summary()
+        if len(ledger.done) == len(parts) and counts.items() <= summary.items():
             report.tell(f"{output} is already the result of this job.")
         else:
             with request.runner as on:
@@ -114,7 +112,7 @@ def _complete(
         yield len(receipts), tally
         tasks = (partial(run.correct, part, ledger.doubtful.get(part.name)) for part in waiting)
         for outcome in on.map(tasks, _AHEAD):
-            if isinstance(outcome, BadPart):
+            if isinstance(outcome, Refused):
                 faults.append(str(outcome))
             else:
                 receipts.append(outcome)
@@ -138,9 +136,9 @@ def _sample(job: Job, parts: list[Part], on: Runner) -> tuple[Sample, list[str]]
     """The first records of parts drawn at random. If none can be read, the job is refused."""
     drawn = random.Random(0).sample(sorted(parts, key=lambda p: p.name), min(len(parts), SAMPLE))
     count = math.ceil(SAMPLE / min(len(parts), _SAMPLED_PARTS))
-    sample, unread, faults = Sample(), set[str](), list[BadPart]()
+    sample, unread, faults = Sample(), set[str](), list[Refused]()
     for outcome in on.map((partial(sample_part, job, part, count) for part in drawn), ahead=1):
-        if isinstance(outcome, BadPart):
+        if isinstance(outcome, Refused):
             faults.append(outcome)
         else:
             sample.records += outcome[0].records

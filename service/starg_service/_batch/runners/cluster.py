@@ -1,6 +1,7 @@
 """Run tasks on a Dask cluster."""
 
 import logging
+import pickle
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -24,7 +25,7 @@ _RECOUNT_EVERY = 5  # s
 _idle: dict[Limits, list[Worker]] = defaultdict(list)
 
 
-def run_task(task: Task[Any], limits: Limits, version: str) -> Any:
+def run_task(task: bytes, limits: Limits, version: str) -> Any:
     """A search that hangs or crashes takes a subprocess with it, not Dask's worker."""
     if version != starg.__version__:
         raise Refused(f"a Dask worker has starg {starg.__version__}, but this is {version}")
@@ -33,7 +34,7 @@ def run_task(task: Task[Any], limits: Limits, version: str) -> Any:
     except IndexError:
         worker = Worker(Settings(**dict(limits)))
     try:
-        return task(worker)
+        return pickle.loads(task)(worker)
     finally:
         _idle[limits].append(worker)
 
@@ -70,7 +71,9 @@ def cluster_runner(
 
     def submit(task: Task[Any], attempt: int = 1) -> Callable[[], Any]:
         with _naming_faults():
-            future = client.submit(partial(run_task, task, limits, starg.__version__), pure=False)
+            # As bytes, since Dask's scheduler would otherwise unpack and copy every row.
+            call = partial(run_task, pickle.dumps(task), limits, starg.__version__)
+            future = client.submit(call, pure=False)
 
         def wait() -> Any:
             with _naming_faults():
