@@ -137,3 +137,11 @@ def test_dask_gives_the_same_table_partition_by_partition(df, scheduler, as_text
 def test_pandas_is_imported_only_when_it_is_used():
     code = "import sys, starg; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_options_are_read_as_pandas_types_them():
+    rows = {"structure": [CSCL] * 2, "tensor": [cubic(36, 9, 8)] * 2}
+    df = pd.DataFrame(rows | {"point_group": [222, None], "symprec": ["auto", "0.1"]})
+    table = starg.enforce_frame(df, option_columns=["point_group", "symprec"])
+    assert table["point_group"].tolist() == ["222", "m-3m"]
+    assert table["symprec"][1] == 0.1

@@ -1,6 +1,7 @@
 """A pandas frame of records → the batch table. pandas is imported only here, when it is used."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -123,8 +124,19 @@ def _record(cells: dict[str, Any]) -> dict[str, Any]:
                 record[field] = _as_json(value)
             else:
                 value = without_nulls(value)
-                record[field] = as_source(value) if field in ("structure", "tensor") else value
+                data = field in ("structure", "tensor")
+                record[field] = as_source(value) if data else _as_option(field, value)
     return record
+
+
+def _as_option(name: str, value: Any) -> Any:
+    """pandas reads the group 432 as a number, and a tolerance that stands beside "auto" as text."""
+    if name == "point_group" and type(value) in (int, float):
+        return f"{value:g}"
+    if name == "symprec" and isinstance(value, str):
+        with suppress(ValueError):
+            return float(value)
+    return value
 
 
 def _unpacked(value: Any) -> Any:
