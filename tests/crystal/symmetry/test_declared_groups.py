@@ -63,7 +63,9 @@ def test_isotropic_gives_the_voigt_mean_and_no_piezoelectricity():
 @pytest.mark.parametrize(
     ("name", "symbol"),
     [("Oh", "m-3m"), ("O_h", "m-3m"), ("m3m", "m-3m"), ("m3̄m", "m-3m"), ("D6h", "6/mmm"),
-     ("d3d", "-3m"), ("C₂v", "mm2"), ("S6", "-3"), ("4/m 2/m 2/m", "4/mmm"), ("Cs", "m")],
+     ("d3d", "-3m"), ("C₂v", "mm2"), ("S6", "-3"), ("4/m 2/m 2/m", "4/mmm"), ("Cs", "m"),
+     (r"$m\bar{3}m$", "m-3m"), ("4bar3m", "-43m"), ("bar1", "-1"), ("m3¯m", "m-3m"),
+     ("6m2", "-6m2"), ("-3 2/m 1", "-3m")],
 )  # fmt: skip
 def test_other_spellings(name, symbol):
     assert starg.enforce(None, s.noisy(0), point_group=name).symmetry.point_group == symbol
@@ -77,10 +79,13 @@ def test_schoenflies_names_are_spglibs():
 
 
 @pytest.mark.parametrize(
-    ("name", "near"), [("m-3n", "m-3"), ("Fm-3m", "m-3m"), ("cubic", "m-3m"), ("isotropc", "isot")]
-)
+    ("name", "near"),
+    [("m-3n", "m-3m"), ("Fd-3m", "m-3m"), ("cubic", "m-3m"), ("isotropc", "isotropic"),
+     ("Pnma", "mmm"), ("P2_1/c", "2/m"), ("P212121", "222"), ("R-3c", "-3m"), ("P63mc", "6mm"),
+     ("C2/c", "2/m"), ("p4gm", "4mm"), ("orthotropic", "mmm"), ("D6hh", "D6h")],
+)  # fmt: skip
 def test_a_bad_name_gets_the_nearest_good_one(name, near):
-    with pytest.raises(InvalidOption, match=f"did you mean '{near}"):
+    with pytest.raises(InvalidOption, match=f"did you mean '{near}'"):
         starg.enforce(None, s.noisy(0), point_group=name)
 
 
@@ -128,3 +133,11 @@ def test_the_layer_and_a_mixed_batch_take_it():
 def test_with_no_group_a_structure_is_needed():
     with pytest.raises(InvalidStructure, match="point_group"):
         starg.enforce(None, s.noisy(0))
+
+
+@pytest.mark.parametrize("names", [("C11", "C12"), ("C11", "C44"), ("C12", "C44")])
+def test_any_two_constants_give_an_isotropic_solid(names):
+    constants = {name: {"C11": 200, "C12": 80, "C44": 60}[name] for name in names}
+    result = starg.enforce(None, constants, point_group="isotropic")
+    assert_close(result.tensor, s.cubic(200, 80, 60))
+    assert failed(None, constants, result) == []

@@ -76,3 +76,12 @@ def test_a_handbooks_constants_for_a_cif_with_oblique_axes_are_in_the_standard_o
     for chosen in ({"cif_axes": "ase"}, {"frame": "structure"}):
         with pytest.raises(InvalidTensor, match="ieee"):
             starg.enforce(cif, constants, **chosen)
+
+
+def test_handbook_constants_suit_a_cell_that_noise_has_turned_a_little():
+    structure = s.rattled(s.MAGNESIUM, 0.02, np.random.default_rng(1))
+    constants = {"C11": 60, "C12": 26, "C13": 21, "C33": 62, "C44": 16}
+    with pytest.raises(InvalidTensor, match='"symprec": "auto"'):
+        starg.enforce(structure, constants)
+    result = starg.enforce(structure, constants, symprec="auto")
+    assert result.standard.constants == pytest.approx(constants, rel=1e-3)

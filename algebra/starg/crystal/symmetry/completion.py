@@ -7,7 +7,10 @@ from starg.crystal.symmetry.axes import OrientedGroup
 from starg.crystal.symmetry.forms import constant_name, invariant_projector
 from starg.crystal.tensor.given import Tensor
 from starg.crystal.tensor.kelvin import representation
+from starg.crystal.tensor.kinds import ELASTIC
 from starg.errors import InvalidTensor
+
+_TILT = 0.012  # about a degree, by which noise may turn a cell
 
 
 def complete(tensor: Tensor, symmetry: OrientedGroup, options: Options) -> None:
@@ -22,9 +25,13 @@ def complete(tensor: Tensor, symmetry: OrientedGroup, options: Options) -> None:
     kelvin = tensor.convention.to_kelvin(tensor.matrix).ravel()
     given = ~np.isnan(kelvin)
     turn = representation(symmetry.from_frame(options.frame)[None], kind.shape)[0]
-    allowed = turn.T @ invariant_projector(symmetry.acting, kind) @ turn
+    standard = invariant_projector(symmetry.acting, kind)
+    allowed = turn.T @ standard @ turn
     # In axes oblique to the crystal's, a few numbers would fix a tensor that nobody meant.
-    aligned = bool((np.abs(allowed) * (np.abs(allowed) < 0.1)).max() < 5e-3)
+    aligned = bool(
+        np.abs(allowed - standard).max() < _TILT
+        or (np.abs(allowed) * (np.abs(allowed) < 0.1)).max() < 5e-3
+    )
     if aligned:
         solve = np.linalg.pinv(allowed[given], rcond=0.05)
         filled = allowed @ solve @ kelvin[given]
@@ -45,6 +52,11 @@ def complete(tensor: Tensor, symmetry: OrientedGroup, options: Options) -> None:
             else "the tensor's axes are not the crystal's standard ones, so symmetry implies "
             'none; name every entry, or send "frame": "ieee"'
         )
+        layered = symmetry.space_group and symmetry.crystal_system != "cubic"
+        if symmetry.space_group and symmetry.laue_class in ("-1", "2/m"):
+            advice += '. If the cell is noisy, send "symprec": "auto", or declare point_group'
+        elif kind is ELASTIC and layered and not given.reshape(kind.shape)[2:5].any():
+            advice += '. For a sheet, send "kind": "elastic_2d"'
         raise InvalidTensor(f"tensor leaves out {names or 'entries'}: {advice}")
     filled = tensor.convention.from_kelvin(filled.reshape(kind.shape))
     tensor.matrix = np.where(given.reshape(kind.shape), tensor.matrix, filled)
