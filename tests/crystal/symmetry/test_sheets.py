@@ -207,3 +207,78 @@ def test_vaspkits_tin_selenide():
     assert_close(result.tensor, in_gpa * 2)  # the cell is 2 nm high
     assert (result.status, result.symmetry.point_group, result.warnings) == ("unchanged", "mm2", [])
     assert failed(*record, result) == []
+
+
+GRAPHENE = s.cell([[2.46, 0, 0], [-1.23, 2.130422, 0], [0, 0, 20]], ["C", "C"],
+                  [[1 / 3, 2 / 3, 0.5], [2 / 3, 1 / 3, 0.5]])  # fmt: skip
+HEXAGONAL = np.array([[352.0, 60, 0], [60, 352, 0], [0, 0, 146]])
+
+
+def mended(structure, tensor, code, **options):
+    """The results under a warning's fix and its alternatives, none of which may have a warning."""
+    warning = s.warning(starg.enforce(structure, tensor, **SHEET, **options), code)
+    fixes = [warning.fix, *(warning.alternatives or ())]
+    results = [starg.enforce(structure, tensor, **SHEET, **options | fix) for fix in fixes]
+    assert not any(result.warnings for result in results)
+    return results
+
+
+@pytest.mark.parametrize("turn", [np.eye(3)[[2, 0, 1]], s.rotation(2)])
+def test_the_fix_for_a_turned_slab_works_wherever_the_vacuum_lies(turn):
+    structure = s.turned_cell(sheet_of("p2mm")[0], turn)
+    slab = s.turned(as_slab(RECTANGULAR, 18), turn @ about_z(30))
+    results = mended(structure, slab, "frame_mismatch")
+    assert sorted(round(result.standard.constants["C11"]) for result in results) == [80, 120]
+
+
+def test_a_slab_in_vasps_order_is_named_though_its_shear_is_small():
+    soft = RECTANGULAR * [1, 1, 0.2]
+    slab = (as_slab(soft, 18) + 0.05 * np.eye(6))[s.VASP]
+    [result] = mended(sheet_of("p2mm")[0], slab, "frame_mismatch")
+    assert_close(result.tensor, soft, 1e-3)
+
+
+def test_a_sheet_in_kelvin_form_is_named():
+    [result] = mended(GRAPHENE, HEXAGONAL * [1, 1, 2], "frame_mismatch")
+    assert_close(result.standard.tensor, HEXAGONAL)
+
+
+@pytest.mark.parametrize("factor", [10, 1e9, 1 / 160.2176634, 2], ids=["kbar", "Pa", "eV", "N/m"])
+def test_a_slab_in_other_units_is_named(factor):
+    results = mended(GRAPHENE, as_slab(HEXAGONAL, 20) * factor, "implausible_magnitude")
+    assert any(np.allclose(result.standard.tensor, HEXAGONAL) for result in results)
+
+
+@pytest.mark.parametrize("frame", ["ieee", "lammps"])
+def test_a_declared_group_takes_a_slab_in_a_named_frame(frame):
+    record = s.turned_cell(sheet_of("p2mm")[0], s.rotation(1)), as_slab(RECTANGULAR, 18)
+    result = starg.enforce(*record, point_group="mmm", frame=frame, **SHEET)
+    assert_close(result.tensor, RECTANGULAR)
+    assert failed(*record, result) == []
+
+
+@pytest.mark.parametrize("as_sent", [lambda matrix: matrix, lambda matrix: as_slab(matrix, 20)])
+def test_auto_keeps_a_noisy_sheet_from_a_group_that_its_tensor_rules_out(as_sent):
+    nearly_square = s.cell(np.diag([4.3, 4.45, 20]), ["Sn", "Se"], [[0, 0, 0.5], [0.5, 0.55, 0.56]])
+    structure = s.rattled(nearly_square, 0.03, np.random.default_rng(0))
+    tensor = as_sent(np.array([[43.0, 18, 0], [18, 15, 0], [0, 0, 18]]))
+    assert starg.find_symmetry(structure, symprec="auto", **SHEET).symmetry.point_group == "4mm"
+    result = starg.enforce(structure, tensor, symprec="auto", **SHEET)
+    assert result.symmetry.order < 8
+    assert failed(structure, tensor, result, symprec="auto") == []
+
+
+def test_a_flat_alloy_is_pointed_to_a_declared_group():
+    alloy = s.supercell(GRAPHENE, np.diag([4, 4, 1]))
+    alloy["species"] = np.random.default_rng(0).choice(["B", "C", "N"], 32).tolist()
+    [result] = mended(alloy, HEXAGONAL + NOISY / 50, "tensor_more_symmetric")
+    assert list(result.standard.constants) == ["C11", "C12"]
+
+
+def test_verify_wants_null_exactly_where_the_floor_decided():
+    tensor, options = np.array([[50, 70, 0], [70, 50, 0], [0, 0, 10]]), {"point_group": "mmm"}
+    for repair, value in ((True, 60.0), (False, None)):
+        forged = starg.enforce(None, tensor, repair=repair, **options, **SHEET).to_dict()
+        forged["sheet"]["layer_modulus"] = value
+        assert failed(None, tensor, forged) == ["sheet"]
+    assert failed(None, tensor, forged | {"sheet": None}, properties=True) == ["sheet"]

@@ -9,7 +9,8 @@ from starg.crystal.advice.case import Case, Finding
 from starg.crystal.advice.own_axes import own_axes
 from starg.crystal.record import Crystal
 from starg.crystal.symmetry.declared import declared_group
-from starg.crystal.symmetry.forms import reynolds
+from starg.crystal.symmetry.forms import independent_constants, reynolds
+from starg.crystal.symmetry.sheets.group import PlaneGroup
 from starg.crystal.tensor.group_names import ISOTROPIC
 from starg.crystal.tensor.kelvin import Array
 from starg.crystal.tensor.kinds import symmetric_part
@@ -22,6 +23,7 @@ _TIERS = (
     {"mmm": 0.015},
 )
 _TIERS_3X3 = ({ISOTROPIC: 0.02},)  # any symmetric 3×3 is orthorhombic in some axes
+_PLANE = {ISOTROPIC: 0.03, "4/mmm": 0.02, "mmm": 0.015}
 _AS_GOOD = 2  # the simpler reading wins unless the other misses by this many times less
 
 
@@ -48,14 +50,20 @@ def higher_symmetry_nearby(crystal: Crystal) -> Finding | None:
 
 def tensor_more_symmetric(case: Case) -> Finding | None:
     record, symmetry, measures = case
-    if symmetry.laue_class != "-1" or record.options.point_group or not measures.total:
-        return None
     written = record.tensor.convention
     kind = written.kind
-    if not kind.symmetric or kind.planar or (record.crystal and record.crystal.nearby):
+    if kind.planar:  # a flat sheet has a mirror, which forbids nothing in its plane
+        free = len(independent_constants(symmetry.acting, kind)) == 6
+    else:
+        free = symmetry.laue_class == "-1" and kind.symmetric
+    if not (free and measures.total) or record.options.point_group:
+        return None
+    if record.crystal and record.crystal.nearby:
         return None
     kelvin = symmetric_part(kind, written.to_kelvin(record.tensor.matrix))
-    if (fit := _highest_fit(kelvin / np.linalg.norm(kelvin))) is None:
+    if (
+        fit := (_plane_fit if kind.planar else _highest_fit)(kelvin / np.linalg.norm(kelvin))
+    ) is None:
         return None
     fix: dict[str, Any] = {"point_group": fit.name}
     if fit.to_standard is not None:
@@ -63,11 +71,21 @@ def tensor_more_symmetric(case: Case) -> Finding | None:
     elif not isinstance(record.options.frame, str):  # it would turn the declared group
         fix["frame"] = "structure"
     return Finding(
-        f"The cell is triclinic as written, so nothing was forbidden, but the tensor is within "
-        f"{fit.miss:.1%} of {fit.name} symmetry. For a random alloy, a defect cell, a glass or a "
-        "hot snapshot, declare the group that the material has on average as point_group.",
+        f"The cell is {'oblique' if kind.planar else 'triclinic'} as written, so nothing was "
+        f"forbidden, but the tensor is within {fit.miss:.1%} of {fit.name} symmetry. For a random "
+        "alloy, a defect cell, a glass or a hot snapshot, declare the group that the material "
+        "has on average as point_group.",
         fix,
     )
+
+
+def _plane_fit(kelvin: Array) -> _Fit | None:
+    """As the tensor stands, since a sheet has too few constants for a fitted turn to mean much."""
+    for name, most in _PLANE.items():
+        kept = reynolds(PlaneGroup.declared(declared_group(name)).acting, (3, 3)) @ kelvin.ravel()
+        if (miss := float(np.linalg.norm(kelvin.ravel() - kept))) <= most:
+            return _Fit(name, miss, None)
+    return None
 
 
 def _highest_fit(kelvin: Array) -> _Fit | None:

@@ -31,6 +31,10 @@ def _frame_mismatch(case: Case) -> Finding | None:
     return sheet.frame_mismatch(case) if planar else mismatch.frame_mismatch(case)
 
 
+def _implausible_magnitude(case: Case) -> Finding | None:
+    return (sheet.slab_magnitude if case.record.slab else plausibility.implausible_magnitude)(case)
+
+
 # Causes come before their symptoms, since ``strict`` reports the first.
 WARNINGS: dict[str, Callable[[Case], Finding | None]] = {
     "structure_mismatch": OfStructureOrSource(source.contradicted_formula),
@@ -39,7 +43,7 @@ WARNINGS: dict[str, Callable[[Case], Finding | None]] = {
     "shear_factor_assumed": source.shear_factor_assumed,
     "frame_mismatch": _frame_mismatch,
     "cif_frame_assumed": figures.cif_frame_assumed,
-    "implausible_magnitude": plausibility.implausible_magnitude,
+    "implausible_magnitude": _implausible_magnitude,
     "triangle_mirrored": figures.triangle_mirrored,
     "asymmetric_input": figures.asymmetric_input,
     "low_dimensional": OfStructure(structure.low_dimensional),

@@ -13,13 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from starg.crystal.options import Options
-from starg.crystal.symmetry.axes import orient
+from starg.crystal.symmetry.axes import OrientedGroup, orient
 from starg.crystal.symmetry.finder import search_sites
 from starg.crystal.symmetry.forms import independent_constants, invariant_projector
 from starg.crystal.symmetry.geometry import least_distance
 from starg.crystal.symmetry.large import LARGE
 from starg.crystal.symmetry.search import Found, sites_of, space_group
+from starg.crystal.symmetry.sheets.cell import Sheet
 from starg.crystal.symmetry.sheets.group import PlaneGroup
+from starg.crystal.symmetry.sheets.slab import from_slab
 from starg.crystal.tensor.given import Tensor
 from starg.crystal.tensor.kelvin import Array, representation
 from starg.crystal.tensor.kinds import SHEET, find_kind, symmetric_part
@@ -105,19 +107,35 @@ def find_nearby(cell: Cell, options: Options, found: Found, tensor: Tensor | Non
 
 def _count_constants(cell: Cell, found: Found, options: Options) -> int:
     kind, _ = find_kind(options.kind)
+    return len(independent_constants(_oriented(cell, found, options).acting, kind))
+
+
+def _oriented(cell: Cell, found: Found, options: Options) -> OrientedGroup:
     [group] = orient([cell.lattice], [found])
-    if kind.planar:  # the cell stands upright on its sheet
-        normal = cell.lattice[2] / np.linalg.norm(cell.lattice[2])
-        group = PlaneGroup.of_sheet(group, normal, found.to_conventional @ cell.lattice)
-    return len(independent_constants(group.acting, kind))
+    if options.kind != SHEET.name:
+        return group
+    return PlaneGroup.of_sheet(group, _normal(cell), found.to_conventional @ cell.lattice)
 
 
-def _misfit(tensor: Tensor, projector: Array, to_standard: Array) -> float:
-    """The share of a tensor's norm that is outside a projector's range, in the standard axes.
+def _normal(upright: Cell) -> Array:
+    normal: Array = upright.lattice[2] / np.linalg.norm(upright.lattice[2])
+    return normal
+
+
+def _misfit(cell: Cell, found: Found, options: Options, tensor: Tensor) -> float:
+    """The share of a tensor's norm that a group forbids.
 
     Entries that were left out take the values that fit best.
     """
+    group = _oriented(cell, found, options)
+    frame = tensor.frame if tensor.frame and options.frame == "structure" else options.frame
+    if isinstance(group, PlaneGroup):
+        if frame == "lammps":  # it goes by the vectors that were sent, which a sheet's cell lacks
+            return 0.0
+        if not tensor.convention.kind.planar:
+            tensor, _ = from_slab(tensor, Sheet(cell, _normal(cell), 1, cell.lattice), group, frame)
     kind = tensor.convention.kind
+    projector, to_standard = invariant_projector(group.acting, kind), group.from_frame(frame)
     kelvin = symmetric_part(kind, tensor.convention.to_kelvin(tensor.matrix)).ravel()
     allowed = representation(to_standard[None], kind.shape)[0].T @ projector
     given = ~np.isnan(kelvin)
@@ -135,11 +153,7 @@ def _choose(cell: Cell, options: Options, tensor: Tensor | None) -> _Rung:
         return _Rung(symprec, search_sites(sites, symprec, "spglib", options.kind))
 
     def fit(rung: _Rung) -> float:
-        if tensor is None or options.kind == SHEET.name:
-            return 0.0
-        [group] = orient([cell.lattice], [rung.found])
-        projector = invariant_projector(group.setting, tensor.convention.kind)
-        return _misfit(tensor, projector, group.from_frame(options.frame))
+        return 0.0 if tensor is None else _misfit(cell, rung.found, options, tensor)
 
     best = search(_START)
     if _is_exact(cell, best.found):

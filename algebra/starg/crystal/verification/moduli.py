@@ -84,7 +84,9 @@ def sheet_fault(recount: Recount, sheet: Sheet | None) -> str:
     if recount.result.status in ("repaired", "unstable"):
         if claimed.young or claimed.poisson:
             return "an unstable sheet has no Young's modulus or Poisson's ratio"
-        if claimed.layer_modulus is None:
+        if recount.result.status == "repaired" or layer < -recount.blur:
+            return "" if claimed.layer_modulus is None else "layer_modulus should be null"
+        if claimed.layer_modulus is None and layer <= recount.blur:
             return ""
     if claimed.layer_modulus is None or not abs(claimed.layer_modulus - layer) <= recount.blur:
         return f"layer_modulus should be {layer:.9g}"

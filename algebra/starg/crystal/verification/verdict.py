@@ -186,7 +186,8 @@ def _faults(record: Record, data: object) -> Iterator[tuple[str, str]]:
         yield "moduli", moduli_fault(recount)
     if record.options.properties or claims_properties(result.properties):
         yield "properties", properties_fault(recount, record.packing)
-    if isinstance(result.sheet, Sheet) or (record.tensor.convention.kind.planar and result.sheet):
+    wanted = record.tensor.convention.kind.planar and (result.sheet or record.options.properties)
+    if wanted or isinstance(result.sheet, Sheet):
         yield "sheet", sheet_fault(recount, crystal.sheet if crystal else None)
 
 

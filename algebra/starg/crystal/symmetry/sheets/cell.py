@@ -22,6 +22,8 @@ class Sheet:
     normal: Array
     height: float
     """In Å, from the sheet to the next one in the cell that was sent."""
+    sent: Array
+    """(3, 3): the lattice of that cell."""
 
 
 def find_sheet(cell: Cell) -> Sheet:
@@ -56,7 +58,7 @@ def find_sheet(cell: Cell) -> Sheet:
         magmoms=None if cell.magmoms is None else cell.magmoms[sites],
         other_cif_lattice=None if other is None else change @ other,
     )
-    return Sheet(alone, normal, float(spacing) / len(layers))
+    return Sheet(alone, normal, float(spacing) / len(layers), cell.lattice)
 
 
 def _normal(lattice: Array, places: Array, least: float) -> Array:
