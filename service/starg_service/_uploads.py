@@ -78,8 +78,8 @@ class Choice(BaseModel):
     """How to read a batch file. The columns are as for ``starg batch``."""
 
     name: str = ""
-    first: bool = True
-    """False for a later piece of a file, whose few rows may all be bad ones."""
+    piece: int | None = None
+    """Its number, if the body is some records cut from a file, as JSON Lines."""
     structure: str = "structure"
     tensor: str | None = None
     id: str | None = None
@@ -109,17 +109,18 @@ def read_table(jobs: Jobs, body: bytes, choice: Choice, max_bytes: int) -> bytes
     # A small Parquet file can unpack to any size in one step, which no limit here would stop.
     if records.unpacked(io.BytesIO(body)).read(4) == b"PAR1":
         raise RecordError("the page reads no Parquet; run starg batch on it, or save it as CSV")
-    name = re.sub("(?i)parquet", "", choice.name)
+    name = re.sub("(?i)parquet", "", choice.name) if choice.piece is None else "piece.jsonl"
     writer = Writer("a.jsonl", {"properties": choice.properties, "kind": SHEET}, choice.options)
     try:
-        columns = Columns(**choice.model_dump(exclude={"name", "first", "properties"}))
+        columns = Columns(**choice.model_dump(exclude={"name", "piece", "properties"}))
         source = Source(Place(_Held(body), name), name, columns)
-        layout, names = source.layout(whole=choice.first)
+        layout, names = source.layout(whole=not choice.piece)  # a later one may be all bad
         rows, size = [], 0
         with source.open() as table:
             for row in table.rows:
                 record, labels, carried = layout.record(row, jobs.max_record_bytes)
-                texts = _texts(record, labels) | {"carried": writer.carried_json(carried).decode()}
+                texts = _texts(record, labels, choice)
+                texts["carried"] = writer.carried_json(carried).decode()
                 if (size := size + sum(map(len, texts.values()))) > 2 * max_bytes:
                     raise LimitExceeded(f"its records come to over {2 * max_bytes:,} bytes")
                 rows.append(texts)
@@ -128,10 +129,13 @@ def read_table(jobs: Jobs, body: bytes, choice: Choice, max_bytes: int) -> bytes
     return records.dumps({"rows": rows, "unread": layout.unread_options(names)})
 
 
-def _texts(record: bytes | RecordError, labels: dict[str, Any]) -> dict[str, str]:
+def _texts(record: bytes | RecordError, labels: dict[str, Any], choice: Choice) -> dict[str, str]:
     if isinstance(record, bytes):
         return {"record": record.decode()}
-    entry = layer.batch_entry(0, labels, type(record)(_for_the_page(str(record))))
+    message = _for_the_page(str(record))
+    if choice.piece is not None:  # its lines are not numbered as the file's are
+        message = re.sub(r"^line \d+: ", "", message)
+    entry = layer.batch_entry(0, labels, type(record)(message))
     return {"failure": records.dumps(entry).decode()}
 
 

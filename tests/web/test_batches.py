@@ -134,6 +134,13 @@ def test_a_long_batch_is_whole_and_in_order_with_one_page_shown(page):
     expect(column(page, 1)).to_have_text([str(at) for at in range(1074, 1049, -1)])
 
 
+def test_a_later_piece_of_bad_lines_fails_alone_and_names_no_wrong_line(page):
+    run_batch(page, (lines([record("a", note="x" * 2**21)]) + "{broken\n").encode())
+    good, bad = batch_results(page)
+    assert (good["status"], len(good["note"]), bad["index"]) == ("unchanged", 2**21, 1)
+    assert bad["error"]["message"].startswith("not valid JSON")
+
+
 def test_progress_shows_and_a_stopped_batch_keeps_its_answers(page):
     sent = []
 
@@ -220,6 +227,14 @@ def test_a_saved_frame_runs_once_its_columns_are_chosen(page, name):
     press(page, "Run again")
     found = [(e["id"], e["symmetry"]["space_group_number"]) for e in batch_results(page)]
     assert found == [("mp-149", 227), ("mp-153", 194)]
+
+
+def test_printed_objects_are_refused_with_what_to_save(page):
+    page.click("#batch-tab")
+    page.click("#batch-columns summary")
+    page.fill("#batch-columns [name=tensor]", "elastic_tensor")
+    drop(page, "#batch-source", (INPUTS / "batch-pandas/live.csv").read_bytes(), "live.csv")
+    expect(page.locator("#batch-error")).to_contain_text("as_dict()")
 
 
 def test_a_table_is_read_as_csv_or_as_a_workbook(page):

@@ -22,7 +22,7 @@ async function readPieces(file, choice, signal, found) {
   const pieces = [];
   try {
     for await (const part of parts(cutRecords(file, signal, found), 5000, 2 << 20, (text) => text.length)) {
-      const own = { ...choice, name: "piece.jsonl", first: !pieces.length };
+      const own = { ...choice, piece: pieces.length };
       pieces.push(await readPiece(file, `${part.join("\n")}\n`, own, signal));
     }
     return pieces;

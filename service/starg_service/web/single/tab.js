@@ -43,6 +43,7 @@ export function startSingle(units, examples) {
 
   async function load(files, box) {
     try {
+      byId("state").textContent = "Reading…";
       const read = await readFiles(files, box, new AbortController().signal);
       if (isExample) form.write({});
       form.load(read);
