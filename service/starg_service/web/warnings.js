@@ -10,6 +10,7 @@ const TITLES = new Map(Object.entries({
   large_correction: "The correction is large",
   structure_mismatch: "The structure and its source disagree",
   piezoelectric_sign: "The sign may be reversed",
+  unrelaxed_ions: "The ions were not relaxed",
   shear_factor_assumed: "A factor of two was assumed",
   frame_mismatch: "The axes or the order look wrong",
   cif_frame_assumed: "The CIF's axes were assumed",

@@ -244,3 +244,9 @@ def test_an_unsorted_alloy_is_read_up_to_the_default_limit(form, tmp_path):
     assert read_structure(text).species == tuple(atoms.symbols)
     with pytest.raises(LimitExceeded):
         read_structure(text, max_atoms=19_999)
+
+
+def test_numbers_that_may_count_types_name_elements_but_give_no_composition():
+    for numbers, content in [([1, 1, 2], None), ([1, 1, 3], {"H": 2, "Li": 1})]:
+        cell = read_structure(OBLIQUE | {"species": numbers})
+        assert (cell.species[0], composition(cell)) == ("H", content)

@@ -89,13 +89,10 @@ def castep_elastic(order=" {xx yy zz yz zx xy}"):
 
 
 def materials_studio():
-    blocks = {
-        "Stiffness Constants Cij (GPa)": STIFFNESS,
-        "Compliance Constants Sij (1/GPa)": COMPLIANCE,
-    }
-    return f"Transformed stress tensor (GPa)\n{rows(CELL)}" + "".join(
-        f"\n{'=' * 40}\nElastic {title}\n{'=' * 40}\n\n{rows(matrix, 13)}"
-        for title, matrix in blocks.items()
+    return (
+        f"Transformed stress tensor (GPa)\n{rows(CELL)}"
+        f"\n{'=' * 40}\nElastic Stiffness Constants Cij (GPa)\n{'=' * 40}\n\n{rows(STIFFNESS, 13)}"
+        f"\n   Symmetrized Piezoelectric Stress Tensor (C/m^2)\n{RULE}{rows(PIEZO)}"
     )
 
 

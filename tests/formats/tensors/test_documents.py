@@ -36,6 +36,7 @@ DE_JONG = {"structure": STRUCTURE, "elastic_tensor": IEEE, "elastic_tensor_origi
 WITH_STRUCTURE = {
     "Materials Project": MP,
     "an API's reply": {"data": [MP], "meta": {}},
+    "a search's list": [MP],
     "a job's record": {"uuid": "1", "output": MP},
     "as JSON": json.dumps(MP),
     "live": pydantic.create_model("Doc", **dict.fromkeys(MP, (object, None)))(**MP),
@@ -121,3 +122,12 @@ def test_aflows_file_has_both_tensors():
 def test_a_document_without_a_usable_tensor_says_why(document, kind, cause):
     with pytest.raises(InvalidTensor, match=cause):
         read(document, kind)
+
+
+@pytest.mark.parametrize(
+    ("kind", "field", "matrix"),
+    [("dielectric", "e_total", PERMITTIVITY), ("piezoelectric", "piezoelectric_tensor", PIEZO)],
+)
+def test_a_row_of_matminers_polar_sets_is_a_document(kind, field, matrix):
+    row = {"material_id": "mp-1", "structure": STRUCTURE, field: matrix, "e_electronic": 2 * matrix}
+    np.testing.assert_allclose(standard(None, row, kind=kind), standard(OBLIQUE, matrix, kind=kind))

@@ -1,6 +1,7 @@
 """Each program's whole output gives its total, in the right units, order and Voigt factors."""
 
 import gzip
+import re
 
 import numpy as np
 import pytest
@@ -21,11 +22,12 @@ KINDS = {
 }
 OUTPUTS = {
     "anaddb": (outputs.anaddb(), "C S eps e d"),
+    "older anaddb": (re.sub(r" (?=\([cru])", "", outputs.anaddb()), "C S eps e d"),
     "AFLOW": (outputs.aflow(), "C S"),
     ".castep": (outputs.castep(), "C S eps e"),
     ".elastic": (outputs.castep_elastic(), "C S e"),
     "older .elastic": (outputs.castep_elastic(" "), "C S e"),
-    "Materials Studio": (outputs.materials_studio(), "C S"),
+    "Materials Studio": (outputs.materials_studio(), "C e"),
     "CRYSTAL": (outputs.crystal(), "C S eps e d"),
     "ElaStic": (outputs.elastic_code(), "C S"),
     "ElaStic in a column": (outputs.elastic_code(1), "C S"),
@@ -95,9 +97,50 @@ def test_a_run_without_ionic_response_gives_the_electronic_permittivity():
         "Optical Permittivity (f->infinity)\n -------\n" + outputs.rows(PERMITTIVITY / 2),
         outputs.vasprun().replace("epsilon_ion", "other"),
         outputs.crystal().partition("SUM TENSOR")[0],
+        outputs.dynmat().partition(" ...")[0],
     ]
-    for text, share in zip(texts, (2, 2, 4, 4), strict=True):
-        np.testing.assert_allclose(read(text, "dielectric").values, PERMITTIVITY / share, atol=1e-4)
+    for text, share in zip(texts, (2, 2, 4, 4, 2), strict=True):
+        data = read(text, "dielectric")
+        np.testing.assert_allclose(data.values, PERMITTIVITY / share, atol=1e-4)
+        assert data.units == "relative"
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "caveat"),
+    [
+        ("thermo_pw", "  Elastic constants C_ij", "     Frozen ions\n"),
+        ("anaddb", " Elastic Tensor (relaxed ion)", " the program will give wrong values.\n\n"),
+    ],
+)
+def test_a_tensor_that_its_program_marks_as_unrelaxed_gets_a_warning(name, heading, caveat):
+    text = OUTPUTS[name][0]
+    for sent, kind, warns in [
+        (text, "elastic", False),
+        (marked := text.replace(heading, caveat + heading), "elastic", True),
+        (marked, "piezoelectric", False),
+    ]:
+        codes = [warning.code for warning in starg.enforce(OBLIQUE, sent, kind=kind).warnings]
+        assert ("unrelaxed_ions" in codes) == warns
+
+
+@pytest.mark.parametrize("name", ["anaddb", "AFLOW", "ElaStic in a column", "GULP", "thermo_pw"])
+def test_a_value_may_lack_its_point(name):
+    text = OUTPUTS[name][0].replace(outputs.FILLER, "")
+    whole = read(text).values
+    printed = re.compile(rf"(?<![0-9.]){whole[5, 5]:g}\.?0*(?![0-9.])")
+    whole[5, 5] = 70
+    np.testing.assert_array_equal(read(printed.sub("70", text)).values, whole)
+
+
+def test_py4vasps_order_and_total_do_not_hang_on_its_column_labels():
+    data = read(outputs.py4vasp().replace("Direction XX", "Direction"))
+    assert (data.units, data.notation) == ("kbar", "vasp")
+    np.testing.assert_allclose(np.diag(data.values), 10 * np.diag(STIFFNESS)[outputs.VASP])
+
+
+def test_a_lammps_log_may_echo_commands_twice_and_hold_some_as_comments():
+    text = re.sub(r"(?m)^print.*\n", r"\g<0>#\g<0>\g<0>", outputs.lammps())
+    np.testing.assert_array_equal(read(text).values, STIFFNESS)
 
 
 def test_crystal14s_permittivity_is_its_third_column():
@@ -108,10 +151,23 @@ def test_crystal14s_permittivity_is_its_third_column():
 
 
 @pytest.mark.parametrize(
-    "program", ["LAMMPS (2 Aug 2023)", "CASTEP version 21", "Program PWSCF v.7"]
+    "program",
+    ["LAMMPS (2 Aug 2023)", "CASTEP version 21", "Program PWSCF v.7", "ONE CRYSTAL CALCULATION"],
 )
 def test_a_title_that_names_a_program_is_not_its_output(program):
     np.testing.assert_array_equal(read(f"# {program}\n{table(STIFFNESS)}").values, STIFFNESS)
+
+
+@pytest.mark.parametrize(
+    ("title", "kind", "matrix"),
+    [
+        ("# Electronic dielectric tensor", "dielectric", PERMITTIVITY),
+        ("SYMMETRIZED ELASTIC CONSTANTS FOR CUBIC CASE, IN GPa", "elastic", STIFFNESS),
+    ],
+)
+def test_a_table_of_ones_own_may_have_a_programs_heading(title, kind, matrix):
+    text = "\n".join([title, *(",".join(map(str, row)) for row in matrix)])
+    np.testing.assert_array_equal(read(text, kind).values, matrix)
 
 
 def test_a_part_is_read_if_it_is_sent_alone():
@@ -132,9 +188,13 @@ def test_a_part_is_read_if_it_is_sent_alone():
         (outputs.lammps(units="LJ"), "'LJ', cannot be converted"),
         (outputs.lammps() + outputs.lammps(scale=2), "C11 twice"),
         (outputs.lammps().partition("print")[0], "no lines such as"),
+        (outputs.lammps().partition("\nElastic Constant C45")[0], "cut short"),
+        ("Loop time of 1.5\nElastic Constant C11all = 210 GPa\n", "cut short"),
+        (outputs.crystal() + outputs.crystal().replace("210.5", "310.5"), "2 elastic tensors"),
+        ("Elastic modulus (kBar)\n clamped-ion\n" + table(STIFFNESS), "relaxed-ion block"),
         (outputs.vasprun(), "send the OUTCAR"),
     ],
-    ids=range(11),
+    ids=range(15),
 )
 def test_a_missing_damaged_or_doubled_tensor_is_refused(text, cause):
     with pytest.raises(InvalidTensor, match=cause):

@@ -166,6 +166,7 @@ def test_a_title_states_units_but_a_pressure_does_not(title, units):
         ("Cij (10^2 GPa)", "Mbar", 1),
         ("Cij in units of 100 GPa", "Mbar", 1),
         ("Cij (10^10 N/m²)", "GPa", 10),
+        ("Cij (x10^10 N/m²)", "GPa", 10),
         ("Cij (10^11 dyn/cm2)", "GPa", 10),
         ("Cij (bar)", "GPa", 1e-4),
         ("Cij (Ha/bohr^3)", "GPa", 29421.0157),

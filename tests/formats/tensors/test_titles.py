@@ -19,6 +19,10 @@ MATRICES = {
     [
         ("Lattice vectors (Å)", "dielectric"),
         ("cell:", "elastic_2d"),
+        ("Real Lattice(A)", "dielectric"),
+        ("Primitive cell (bohr)", "dielectric"),
+        ("stress in GPa", "dielectric"),
+        ("EFG tensor", "dielectric"),
         ("CELL_PARAMETERS angstrom", "dielectric"),
         ("Stress tensor", "dielectric"),
         ("Born effective charges\natom 1 Na", "dielectric"),
@@ -41,6 +45,7 @@ def test_another_quantity_is_refused_by_its_title(title, kind):
     ("title", "kind"),
     [
         ("MgO, lattice parameter 4.2", "dielectric"),
+        ("primitive cell", "dielectric"),
         ("Permittivity from Born effective charges", "dielectric"),
         ("From the stress tensor of a strained cell", "elastic"),
         ("Elastic constants, with errors under 1%", "elastic"),

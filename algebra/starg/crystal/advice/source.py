@@ -115,6 +115,16 @@ def piezoelectric_sign(case: Case) -> Finding | None:
     )
 
 
+def unrelaxed_ions(case: Case) -> Finding | None:
+    if case.record.tensor.doubt is not Doubt.UNRELAXED:
+        return None
+    return Finding(
+        "The output says that this tensor lacks the ions' relaxation, so it is the total only if "
+        "symmetry keeps them in place under strain. Run thermo_pw without frozen_ions, or anaddb "
+        "with instrflag 1."
+    )
+
+
 def shear_factor_assumed(case: Case) -> Finding | None:
     readings = {
         Doubt.TAKEN_AS_VOIGT: "its `voigt` matrix, as if made by from_voigt",

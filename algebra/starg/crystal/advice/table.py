@@ -40,6 +40,7 @@ WARNINGS: dict[str, Callable[[Case], Finding | None]] = {
     "structure_mismatch": OfStructureOrSource(source.contradicted_formula),
     "higher_symmetry_nearby": OfStructure(nearby.higher_symmetry_nearby),
     "piezoelectric_sign": source.piezoelectric_sign,
+    "unrelaxed_ions": source.unrelaxed_ions,
     "shear_factor_assumed": source.shear_factor_assumed,
     "frame_mismatch": _frame_mismatch,
     "cif_frame_assumed": figures.cif_frame_assumed,

@@ -5,8 +5,8 @@
   Mater. 33, 93 (2012).
 - Sound velocities, √((K + 4G/3)/ρ) and √(G/ρ), their mean v by inverse cubes, and the Debye
   temperature, ħ v (6π²n)^⅓ / k: Anderson, J. Phys. Chem. Solids 24, 909 (1963).
-- Minimum thermal conductivity, 0.87 k n^⅔ √(E/ρ): Clarke, Surf. Coat. Technol. 163, 67 (2003); and
-  ½ (π/6)^⅓ k n^⅔ (vₗ + 2vₜ): Cahill, Watson and Pohl, Phys. Rev. B 46, 6131 (1992).
+- Minimum thermal conductivity, 0.87 k n^⅔ √(E/ρ): Clarke, doi:10.1016/S0257-8972(02)00593-5;
+  and ½ (π/6)^⅓ k n^⅔ (vₗ + 2vₜ): Cahill, Watson and Pohl, Phys. Rev. B 46, 6131 (1992).
 """
 
 import math

@@ -34,6 +34,7 @@ class Cell:
         periodic: false if the source says that some direction is not periodic.
         other_cif_lattice: for a CIF, the same cell in the other ``cif_axes`` convention.
         contradiction: a sentence, if the source says that the crystal holds other atoms than these.
+        numbered: whether the species were numbers that may count types, and not be elements.
     """
 
     lattice: Array
@@ -44,6 +45,7 @@ class Cell:
     periodic: bool = True
     other_cif_lattice: Array | None = None
     contradiction: str | None = None
+    numbered: bool = False
 
 
 def is_value(word: str) -> bool:

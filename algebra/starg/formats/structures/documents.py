@@ -12,6 +12,7 @@ _DEPTH = 3
 
 def held_structure(document: object) -> object | None:
     """The structure that a document holds, live or as JSON, still unread; None if it has none."""
+    document = _wrapped({"data": document}, "data") or document  # a search gives a list
     for _ in range(_DEPTH):
         for value in (_field(document, name) for name in _FIELDS):
             if _may_be_structure(value):

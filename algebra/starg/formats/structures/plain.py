@@ -20,19 +20,18 @@ def read_plain(source: Mapping[Any, Any], max_atoms: int) -> Cell:
             raise InvalidStructure(f"the structure has an unknown field {quote(key)}{hint}")
     require(source, "plain", *FIELDS[:3])
     species, disordered = read_species(source["species"], "structure.species", max_atoms)
-    if _are_type_numbers(source["species"], species):
-        species = tuple(f"X{number}" for number in map(int, unwrap(source["species"])))
     return Cell(
         read_lattice(source["lattice"], "structure.lattice"),
         read_coords(source["frac_coords"], "structure.frac_coords", len(species)),
         species,
         read_magmoms(source.get("magmoms"), "structure.magmoms", len(species)),
         disordered,
+        numbered=_are_type_numbers(source["species"], species),
     )
 
 
 def _are_type_numbers(source: object, species: tuple[str, ...]) -> bool:
-    """Numbers that run 1, 2, 3 with no gap count types; they are not H, He and Li."""
+    """Numbers that run 1, 2, 3 with no gap more often count types than mean H, He and Li."""
     if "H" not in species or not all(isinstance(item, Real) for item in unwrap(source)):
         return False
     numbers = set(map(int, unwrap(source)))

@@ -158,7 +158,7 @@ def composition(cell: Cell) -> dict[str, float] | None:
             amount = sites * float(share if share and cell.disordered else 1)
             for atom, count in [(symbol, ""), *_ATTACHED.findall(tag)]:
                 content[atom] += amount * int(count or 1)
-    return dict(content) if all(map(element_of, content)) else None
+    return dict(content) if all(map(element_of, content)) and not cell.numbered else None
 
 
 def _charge(state: float) -> str:

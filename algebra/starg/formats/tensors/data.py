@@ -63,6 +63,7 @@ class Doubt(Enum):
     OLD_VASP_SIGN = auto()
     TAKEN_AS_VOIGT = auto()
     TAKEN_AS_CARTESIAN = auto()
+    UNRELAXED = auto()
 
 
 @dataclass(frozen=True, slots=True)

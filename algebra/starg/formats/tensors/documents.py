@@ -14,7 +14,7 @@ from starg.formats.values import quote, unwrap
 Document = Mapping[str, Any]
 
 # The fields that hold a kind of tensor, best first, with its units where every source agrees.
-_FIELDS = {
+_FIELDS: dict[str, dict[str, str | None]] = {
     "elastic": {
         "elastic_tensor_original": "GPa",  # de Jong's set, whose elastic_tensor is in IEEE axes
         "elastic_tensor": None,  # Materials Project, atomate2, matcalc, JARVIS
@@ -26,6 +26,9 @@ _FIELDS = {
         "elastic_compliance_tensor": "1/GPa",
         "ael_compliance_tensor": "1/GPa",
     },
+    # Rows of matminer's sets.
+    "dielectric": {"e_total": "relative"},
+    "piezoelectric": {"piezoelectric_tensor": "C/m^2"},
 }
 _PAIR = ("raw", "ieee_format")
 _PAIR_UNITS = {"elastic": "GPa", "compliance": "1/TPa"}
@@ -48,7 +51,7 @@ def read_document(source: object, wanted: Wanted) -> TensorData:
     elif not document.keys().isdisjoint(_PAIR):
         data = _pair(document, wanted, has_structure=False)
     else:
-        data = _elastic(document, wanted, structure is not None)
+        data = _by_field(document, wanted, structure is not None)
     return replace(data, structure=structure)
 
 
@@ -62,9 +65,9 @@ def _fields(source: Any) -> Document:
 
 
 def _unwrapped(source: object) -> Document:
-    """An API's reply has its documents under ``data``, and a job's record under ``output``."""
+    """A search gives a list, an API's reply has it under ``data``, and a job's under ``output``."""
     fields = _fields(source)
-    inner = fields.get("data", fields.get("output")) if _KEYS.isdisjoint(fields) else None
+    inner = fields.get("data", fields.get("output", source)) if _KEYS.isdisjoint(fields) else None
     if isinstance(inner, list) and inner and not _KEYS.isdisjoint(_fields(inner[0])):
         if len(inner) > 1:
             raise InvalidTensor(f"the reply holds {len(inner)} documents; send one a record")
@@ -72,7 +75,7 @@ def _unwrapped(source: object) -> Document:
     return _fields(inner) or fields
 
 
-def _elastic(document: Document, wanted: Wanted, has_structure: bool) -> TensorData:
+def _by_field(document: Document, wanted: Wanted, has_structure: bool) -> TensorData:
     held = [
         (name, field)
         for name in sorted(_FIELDS, key=lambda name: name != wanted.name)

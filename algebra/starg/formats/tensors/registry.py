@@ -24,11 +24,15 @@ class Format(NamedTuple):
     read: Callable[[Any, Wanted], TensorData]
 
 
+def _holds_numbers(items: list[Any]) -> bool:
+    return not items or type(items[0]) in _NUMERIC or not documents.is_document(items)
+
+
 _NUMERIC = (list, tuple, float, int)
 _OUTPUT = f"the output of LAMMPS, {', '.join(program.name for program in PROGRAMS)}"
 # The first that fits reads the source.
 FORMATS = (
-    Format("nested lists", list, lambda _: True, objects.read_numbers),
+    Format("nested lists", list, _holds_numbers, objects.read_numbers),
     Format("an OUTCAR", str, is_outcar, read_outcar),
     Format("vasprun.xml", str, is_vasprun, read_vasprun),
     *(Format(_OUTPUT, str, program.wrote, program.read) for program in PROGRAMS),

@@ -128,6 +128,17 @@ def test_moments_are_kept(text):
     assert read_structure(text).magmoms.tolist() == [2, 0, 0]
 
 
+def test_commas_may_separate_a_rows_numbers():
+    for text in (files.pw_input(), files.castep()):
+        assert_cell(read_structure(re.sub(r"(?<=[0-9]) +(?=-?[0-9])", ", ", text)))
+
+
+@pytest.mark.parametrize("mark", "!#")
+def test_a_setting_of_pw_x_in_a_comment_is_not_read(mark):
+    text = files.pw_input(f"ibrav=0,\n{mark} it's not ibrav=1, A=3/2\n")
+    assert_cell(read_structure(text))
+
+
 def test_a_pw_output_gives_its_last_step():
     def step(lattice, fractions):
         cell = f"CELL_PARAMETERS (alat= 10.00000000)\n{table(lattice / (10 * BOHR))}\n"
@@ -175,7 +186,10 @@ def test_cells_given_by_angles_lie_in_their_programs_axes():
 
 
 def test_an_abinit_output_gives_the_variables_that_it_ends_with():
-    last = files.abinit(f"-  acell 3*1 Angstrom\n  rprim {table(STRAINED)}", f"xred {table(MOVED)}")
+    last = "natrd 1 brvltt -1\n"
+    last += files.abinit(
+        f"-  acell 3*1 Angstrom\n  rprim {table(STRAINED)}", f"xred {table(MOVED)}"
+    )
     text = "".join(
         f" -outvars: echo values of {when} --------\n{variables}\n{'=' * 80}\n"
         for when, variables in [("input", files.abinit()), ("variables after computation", last)]

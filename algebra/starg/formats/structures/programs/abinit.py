@@ -46,7 +46,7 @@ def read_abinit(text: str, max_atoms: int) -> Cell:
     """The one cell of all datasets. Each type of atom is a species."""
     from ase.io.abinit import read_abinit_in
 
-    if _ECHO in text:
+    if is_output := _ECHO in text:
         text = text.rpartition(_ECHO)[2].partition("=" * 20)[0]
     elif _ELSEWHERE.search(text):
         raise InvalidStructure(f"{_FORM} takes input from another file; send ABINIT's output")
@@ -55,7 +55,8 @@ def read_abinit(text: str, max_atoms: int) -> Cell:
     check_count(count, max_atoms)
     if not 0 < kinds <= max(count, 1000):
         raise InvalidStructure(f"{_FORM} has {kinds} types of atom")
-    for name in _BUILDERS.split():
+    # An output lists the cell that was built, but its alloyed types are still no elements.
+    for name in ["ntypalch"] if is_output else _BUILDERS.split():
         idle = count if name == "natrd" else 0
         if given.numbers(name, 1, idle)[0] != idle:
             raise InvalidStructure(f"{_FORM} builds its cell with {name}; send ABINIT's output")

@@ -32,9 +32,9 @@ def by_ase(form: str) -> Iterator[None]:
 
 
 def rows_of(text: str, comments: str = "#") -> Iterator[list[str]]:
-    """The words of each line that has any, less comments."""
+    """The words of each line that has any, less comments and the commas of a list."""
     for line in re.finditer(rf"(?m)^[^\n{comments}]++", text):
-        if words := line[0][:_LONGEST_LINE].split():
+        if words := line[0][:_LONGEST_LINE].replace(", ", " ").split():
             yield words
 
 

@@ -12,7 +12,7 @@ from starg.formats.text import NUMBER
 from starg.formats.values import Array
 
 _INPUT, _OUTPUT = "the pw.x input", "the pw.x output"
-_SYSTEM = re.compile(r"""(?im)^[ \t]*+&system\b((?:[^/!'"&]++|!.*+|'[^'\n]*+'|"[^"\n]*+")*+)""")
+_SYSTEM = re.compile(r"""(?im)^[ \t]*+&system\b((?:[^/!#'"&]++|[!#].*+|'[^'\n]*+'|"[^"\n]*+")*+)""")
 _SETTING = re.compile(rf"(?<!\w)(\w++(?: *+\( *+[0-9]++ *+\))?)\s*+=\s*+({NUMBER.pattern})")
 _CARD = r"(?im)^[ \t]*+{}"
 _RUN = re.compile(r"Program PWSCF ")
@@ -57,7 +57,7 @@ def read_pw_input(text: str, max_atoms: int) -> Cell:
         raise InvalidStructure("the text holds several pw.x inputs; send one")
     system = {
         key.replace(" ", "").lower(): to_value(value, f"{_INPUT}'s &SYSTEM")
-        for key, value in _SETTING.findall(re.sub("!.*", "", namelists[0]))
+        for key, value in _SETTING.findall(re.sub("[!#].*", "", namelists[0]))
     }
     if "ibrav" not in system or "nat" not in system or system.get("space_group"):
         raise InvalidStructure(

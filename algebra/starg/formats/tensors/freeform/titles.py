@@ -22,7 +22,9 @@ _OF_ANY_SHAPE = (
 # What else is printed in each shape. "Lattice" or "stress" alone may well describe a calculation.
 _OTHERS = {
     (3, 3): r"(?:lattice|cell|basis|primitive|translation) (?:vectors|matrix)|cell_parameters"
-    r"|(?:crystal|reciprocal|principal) axes\W*(?:\(|$)|^\W*(?:lattice|cell|stress|strain)\W*$"
+    r"|(?:crystal|reciprocal|principal) axes\W*(?:\(|$)|\befg\b|^\W*z\*"
+    r"|cell ?\((?:å|ang|bohr)\w*\)\W*$|^\W*(?:(?:real|direct|reciprocal|unit) )*"
+    r"(?:lattice|cell|stress|strain)(?: parameters)?(?: ?[(\[][^()\[\]=]{1,12}[)\]]| in \S+)?\W*$"
     r"|(?:stress|strain|metric|inertia|pressure|virial) tensor|total +stress|deformation gradient"
     r"|effective (?:charge|mass)|born (?:effective )?charge|polari[sz]abilit|susceptibilit"
     r"|conductivit|thermal expansion|field gradient|shielding|positions|coordinates\W*$|forces"

@@ -10,19 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from starg.errors import InvalidTensor
-from starg.formats.tensors.data import Kind, TensorData, Wanted, from_flat
+from starg.formats.tensors.data import Doubt, Kind, TensorData, Wanted, from_flat
+from starg.formats.tensors.freeform.reader import read_free_text
 from starg.formats.tensors.freeform.stated_units import read_units
 from starg.formats.tensors.freeform.statements import stated_notation
-from starg.formats.text import to_number
+from starg.formats.text import NUMBER, to_number
 from starg.formats.values import quote
 
-# A value has a point or an exponent, and so no index is taken for one.
-_VALUE = re.compile(
-    r"[+-]?+(?<![0-9.])(?:(?:[0-9]++\.[0-9]*+|\.[0-9]++)(?:[eEdD][+-]?+[0-9]++)?+"
-    r"|[0-9]++[eE][+-]?+[0-9]++)(?![0-9.])"
-)
-_AROUND_VALUES = re.compile(r"(?i)[\s|()\[\]]*+(?:[1-6]|[xyz]{1,2}|<v>\s*+</v>)?+[\s|()\[\]]*+")
+_VALUE = re.compile(rf"[+-]?+(?<![0-9.]){NUMBER.pattern}(?![0-9.])")
+# The numbers of the columns, or a row's own.
+_INDICES = re.compile(r"\A\s*+(?:1\s++2\s++3[\s4-6]*+\Z|[1-6](?=\s++\S))")
+_NO_HEADER = re.compile(r"[0-9]\.|\.[0-9]|NaN|\*{5}")
+_AROUND_VALUES = re.compile(r"(?i)[\s|()\[\]]*+(?:[xyz]{1,2}|<v>\s*+</v>)?+[\s|()\[\]]*+")
 _BLOCK_SIZE = 8000
+_CAVEAT_SIZE = 200
 _HEADER_LINES = 5
 _MAX_BLOCKS = 1000
 
@@ -55,7 +56,8 @@ class Program(NamedTuple):
         banner: a pattern that marks its output even if that holds no tensor.
         blocks: of those for one kind, the first that is there is read.
         advice: how to make it print the tensor.
-        until: a pattern after which it prints only what is not the result.
+        aside: a pattern for a stretch that holds other tensors than the result.
+        unrelaxed: a pattern for the words over a heading which say that it is not the total.
         notation: its order, unless it labels its columns otherwise.
     """
 
@@ -63,7 +65,8 @@ class Program(NamedTuple):
     banner: str
     blocks: Sequence[Block]
     advice: str
-    until: str = ""
+    aside: str = ""
+    unrelaxed: str = ""
     notation: str = "voigt"
 
     def wrote(self, text: str) -> bool:
@@ -73,12 +76,14 @@ class Program(NamedTuple):
 
     def read(self, text: str, wanted: Wanted) -> TensorData:
         """The tensor that is wanted. For a compliance, that may be the stiffness, which says so."""
-        if self.until and (end := re.search(self.until, text)):
-            text = text[: end.start()]
+        if self.aside:
+            text = re.sub(self.aside, lambda stretch: "\n" * stretch[0].count("\n"), text)
         held = [(wanted.by_symbol(b.symbol), b) for b in self.blocks if re.search(b.heading, text)]
         # The kind itself comes first, and then its kin: d for e, or a stiffness for a compliance.
         for kind, block in sorted(held, key=lambda pair: pair[0].symbol != wanted.symbol):
             if kind.name == wanted.name or kind.shape == wanted.shape == (6, 6):
+                if _is_retyped(text, block, kind):
+                    return read_free_text(text, wanted)
                 return self._total(text, block, kind)
         names = ", ".join(dict.fromkeys(kind.name for kind, _ in held))
         advice = f"it holds: {names}; set 'kind'" if held else self.advice
@@ -105,7 +110,24 @@ class Program(NamedTuple):
                 f"the {self.name} output holds {len(headings)} {kind.name} tensors, at lines "
                 f"{lines}; send one, with its heading"
             )
+        above = text[max(headings[0].start() - _CAVEAT_SIZE, 0) : headings[0].start()]
+        if self.unrelaxed and re.search(self.unrelaxed, above):
+            first = replace(first, doubt=Doubt.UNRELAXED)
         return replace(first, notation=first.notation or self.notation if 6 in kind.shape else None)
+
+
+def _is_retyped(text: str, block: Block, kind: Kind) -> bool:
+    """Whether the text is just one matrix under the program's heading, in another layout."""
+    heading = re.search(block.heading, text) if len(text) < _BLOCK_SIZE else None
+    if heading is None or block.take != slice(None):
+        return False
+    read_units(block.units or heading["units"], "the heading", kind)  # or refuse them
+    above, below = text[: heading.end()].split("\n"), text[heading.end() :].split("\n")
+    before, after = (
+        sum(len(_VALUE.findall(line)) >= 3 for line in part) for part in (above, below)
+    )
+    counted = len(_split(below)[1]) in (block.counts or [math.prod(kind.shape)])
+    return (before, after) == (0, kind.shape[0]) and not counted
 
 
 def _read_block(heading: re.Match[str], block: Block, kind: Kind, where: str) -> TensorData:
@@ -130,10 +152,11 @@ def _split(lines: Sequence[str]) -> tuple[list[str], list[str], str]:
     header: list[str] = []
     tokens: list[str] = []
     for line in filter(str.strip, lines):
-        values = _VALUE.findall(line)
-        if values and _AROUND_VALUES.fullmatch(_VALUE.sub(" ", line)):
+        row = _INDICES.sub("", line)
+        values = _VALUE.findall(row)
+        if values and _AROUND_VALUES.fullmatch(_VALUE.sub(" ", row)):
             tokens += values
-        elif tokens or values or len(header) == _HEADER_LINES or re.search(r"NaN|\*{5}", line):
+        elif tokens or len(header) == _HEADER_LINES or _NO_HEADER.search(line):
             return header, tokens, line
         else:
             header.append(line)

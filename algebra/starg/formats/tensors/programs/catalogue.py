@@ -16,13 +16,13 @@ def _columns(width: int, first: int) -> list[int]:
 
 
 _TRANSPOSED = [3 * column + row for row in range(3) for column in range(6)]
-_FIXED_FIELD = rf" {{1,3}}\(unit:{_REST}(?!\s*+\(at fixed displacement)"
+_FIXED_FIELD = rf" {{0,3}}\([Uu]nit:{_REST}(?!\s*+\(at fixed displacement)"
 ABINIT = Program(
     "anaddb",
     r"of ANADDB *+\n|Calculation of the elastic and compliances tensor",
     [
-        Block("C", r"Elastic Tensor \(relaxed ion\)" + _FIXED_FIELD, "10^2 GPa"),
-        Block("S", r"Compliance {1,2}Tensor \(relaxed ion\)" + _FIXED_FIELD, "10^-2/GPa"),
+        Block("C", r"Elastic Tensor ?\(relaxed ion\)" + _FIXED_FIELD, "10^2 GPa"),
+        Block("S", r"Compliance {1,2}Tensor ?\(relaxed ion\)" + _FIXED_FIELD, "10^-2/GPa"),
         Block(
             "e",
             r"Proper piezoelectric constants ?\(relaxed ion\)" + _REST,
@@ -35,6 +35,7 @@ ABINIT = Program(
     ],
     "set elaflag, piezoflag or dieflag to 3, with instrflag 1. To use a clamped-ion tensor, send "
     "just its block",
+    unrelaxed=r"give wrong values\.\s*+\Z",  # without instrflag, which it needs to relax the ions
 )
 
 _AFLOW_START = r"_TENSOR\]START"
@@ -60,7 +61,7 @@ CASTEP = Program(
         Block("e", _UNDER_RULE + "Piezoelectric Constants Tensor" + _IN_BRACKETS + r"(?! *\()"),
         # As Materials Studio prints them.
         Block("C", _UNDER_RULE + "Elastic Stiffness Constants Cij" + _IN_BRACKETS),
-        Block("S", _UNDER_RULE + "Elastic Compliance Constants Sij" + _IN_BRACKETS),
+        Block("e", "Symmetrized Piezoelectric Stress Tensor" + _IN_BRACKETS),
         Block("C", "BEGIN Elastic Constants" + _ORDER + _IN_BRACKETS),
         Block("S", "BEGIN Compliance Matrix" + _ORDER + _IN_BRACKETS),
         Block("e", "BEGIN Piezoelectric" + _ORDER + _IN_BRACKETS),
@@ -75,7 +76,7 @@ _VIBRATIONAL = r"SUM TENSOR OF THE VIBRATIONAL CONTRIBUTIONS TO THE STATIC DIELE
 _STATIC = r"EPSILON\(Re,Im\) +CHI\(1\)(?=\s*+0\.0+\s)"
 CRYSTAL = Program(
     "CRYSTAL",
-    r"EEEEEEEEEE STARTING| CRYSTAL CALCULATION\n",
+    r"EEEEEEEEEE STARTING|CRYSTAL CALCULATION(?<![^\n] CRYSTAL CALCULATION)\n",
     [
         Block("C", "SYMMETRIZED ELASTIC CONSTANTS" + _CASE, counts=[21]),
         Block("S", r"ELASTIC MODULI \(COMPLIANCE TENSOR\)" + _CASE, counts=[21]),
@@ -92,7 +93,9 @@ CRYSTAL = Program(
         ),
     ],
     "run ELASTCON, ELAPIEZO or a static CPHF",
-    until=r"FINAL RESULTS END|ELASTIC DATA FOR DIFFERENT NUMBER OF POINTS",
+    # The other fits, up to the next run.
+    aside=r"(?s)(?:FINAL RESULTS END|ELASTIC DATA FOR DIFFERENT NUMBER OF POINTS)"
+    r".*?(?=FINAL RESULTS START|CRYSTAL CALCULATION|\Z)",
 )
 
 ELASTIC_CODE = Program(
@@ -146,14 +149,14 @@ _PY4VASP_EPSILON = r"Macroscopic static dielectric tensor \(dimensionless\)" + r
 _UP_TO = r"[^()]{0,1500}?"
 PY4VASP = Program(
     "py4vasp",
-    "",
+    rf"(?:Elastic modulus \(kBar\)|Piezoelectric tensor \(C/m²\)){_UP_TO}clamped-ion",
     [
         Block("C", rf"Elastic modulus \((?P<units>kBar)\){_UP_TO}relaxed-ion"),
         Block("e", rf"Piezoelectric tensor \((?P<units>C/m²)\){_UP_TO}relaxed-ion"),
         Block("eps", rf"{_PY4VASP_EPSILON}{_UP_TO}relaxed-ion", "relative"),
         Block("eps", rf"{_PY4VASP_EPSILON}{_UP_TO}clamped-ion", "relative"),
     ],
-    "",
+    "send all that it prints, with the relaxed-ion block",
     notation="vasp",
 )
 
@@ -175,9 +178,11 @@ QUANTUM_ESPRESSO = Program(
         Block("d", r"iezoelectric tensor d_ij \[(?P<units>pC/N)\]" + _NUMBERED),
         # dynmat.x's title for these numbers has said F/m, which they are not.
         Block("eps", r"with zone-center polar mode contributions", "relative"),
+        Block("eps", r"Electronic dielectric permittivity tensor \(F/m units\)", "relative"),
         Block("eps", r"Dielectric constant in cartesian axis *+\n", "relative"),
     ],
     "send the output of thermo_pw, of ph.x with epsil, or of dynmat.x with lperm",
+    unrelaxed=r"Frozen ions\n",
 )
 
 PROGRAMS = (

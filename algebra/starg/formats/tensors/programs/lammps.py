@@ -20,6 +20,7 @@ _CONSTANT = re.compile(
     r"(?m)^[ \t]*+(?:Elastic Constant )?(C[1-6]{2})(?:all)?[ \t]*+=[ \t]*+(\S++)"
     r"(?:[ \t]*+(?:±|\+/?-)[ \t]*+\S++)?[ \t]*+(\S*+)"
 )
+_COMMAND = re.compile(r'(?m)^[ \t]*+print "Elastic Constant (C[1-6]{2})')
 _MARKS = ("Elastic Constant C11all", 'print "Elastic Constant', "Loop time of ")
 
 
@@ -29,14 +30,17 @@ def is_lammps(text: str) -> bool:
 
 def read_lammps(text: str, wanted: Wanted) -> TensorData:
     """The stiffness, in the units that the script's ``cunits`` names."""
-    found = [match.groups() for match in islice(_CONSTANT.finditer(text), 1001)]
+    matches = list(islice(_CONSTANT.finditer(text), 1001))
+    found = [match.groups() for match in matches]
     if not found or len(found) > 1000:
         raise InvalidTensor(
             f"the LAMMPS output has {'over 1000' if found else 'no'} lines such as 'Elastic "
             "Constant C11 = 151 GPa'; send the log of one finished run of the elastic example"
         )
     where = "the LAMMPS output"
-    if "Elastic Constant C11" in text and len(found) < text.count('print "Elastic Constant C'):
+    # A script may print fewer than all 21, but a finished run goes on after them.
+    stops = len(found) < 21 and "Loop time of " in text and text[matches[-1].end() :].isspace()
+    if stops or not {name for name, _, _ in found}.issuperset(_COMMAND.findall(text)):
         raise InvalidTensor(f"{where} is cut short: a constant that it was to print is missing")
     spellings = {units for _, _, units in found}
     if len(spellings) > 1:
