@@ -114,12 +114,15 @@ def test_a_run_without_ionic_response_gives_the_electronic_permittivity():
 )
 def test_a_tensor_that_its_program_marks_as_unrelaxed_gets_a_warning(name, heading, caveat):
     text = OUTPUTS[name][0]
-    for sent, kind, warns in [
-        (text, "elastic", False),
-        (marked := text.replace(heading, caveat + heading), "elastic", True),
-        (marked, "piezoelectric", False),
+    marked = text.replace(heading, caveat + heading)
+    centred = OBLIQUE | {"frac_coords": [[0.1, 0, 0], [0.6, 0.5, 0], [0.1, 0.5, 0.5]]}
+    for structure, sent, kind, warns in [
+        (OBLIQUE, text, "elastic", False),
+        (OBLIQUE, marked, "elastic", True),
+        (OBLIQUE, marked, "piezoelectric", False),
+        (centred, marked, "elastic", False),
     ]:
-        codes = [warning.code for warning in starg.enforce(OBLIQUE, sent, kind=kind).warnings]
+        codes = [warning.code for warning in starg.enforce(structure, sent, kind=kind).warnings]
         assert ("unrelaxed_ions" in codes) == warns
 
 

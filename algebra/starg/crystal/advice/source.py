@@ -118,6 +118,11 @@ def piezoelectric_sign(case: Case) -> Finding | None:
 def unrelaxed_ions(case: Case) -> Finding | None:
     if case.record.tensor.doubt is not Doubt.UNRELAXED:
         return None
+    if crystal := case.record.crystal:
+        # Sites half a period apart are all centres of inversion, which no strain moves.
+        doubled = 2 * (crystal.sent.frac_coords - crystal.sent.frac_coords[0])
+        if np.allclose(doubled, doubled.round(), atol=1e-3):
+            return None
     return Finding(
         "The output says that this tensor lacks the ions' relaxation, so it is the total only if "
         "symmetry keeps them in place under strain. Run thermo_pw without frozen_ions, or anaddb "
