@@ -49,7 +49,7 @@ def slab_magnitude(case: Case) -> Finding | None:
     if plausible(1):
         return None
     read_in, sizes = record.slab.written.units, ELASTIC.usual_units
-    if abs(sheet.normal[2]) > 0.999:
+    if abs(sheet.normal[2]) > 0.999 and record.slab.outside < _OUTSIDE:
         sizes["N/m"] = 1 / (sheet.height * NEWTONS_A_METRE)
     factors = {unit: size / ELASTIC.units[read_in] for unit, size in sizes.items()}
     units = [unit for unit, by in factors.items() if plausible(by)]
