@@ -30,7 +30,8 @@ def parse(module: str) -> ast.Module | None:
 
 def find(module: str, name: str) -> tuple[str, _Definition] | None:
     """The function or class that a name means in a module, and the module that defines it."""
-    for node in ast.walk(tree) if (tree := parse(module)) else ():
+    tree = parse(module)
+    for node in ast.walk(tree) if tree else ():
         if isinstance(node, _Definition) and node.name == name and not node.col_offset:
             return module, node
         if isinstance(node, ast.ImportFrom) and any(alias.name == name for alias in node.names):

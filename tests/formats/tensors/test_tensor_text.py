@@ -163,6 +163,7 @@ def test_a_title_states_units_but_a_pressure_does_not(title, units):
     [
         ("Cij (Mbar)", "Mbar", 1),
         ("Cij (10¹¹ Pa)", "Mbar", 1),
+        ("Cij (1011 Pa)", "Mbar", 1),
         ("Cij (10^2 GPa)", "Mbar", 1),
         ("Cij in units of 100 GPa", "Mbar", 1),
         ("Cij (10^10 N/m²)", "GPa", 10),

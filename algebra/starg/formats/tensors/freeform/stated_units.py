@@ -56,6 +56,8 @@ _UNIT = re.compile(
     + r")(?P<inverse>\)?\^?\(?-1\)?)?(?![a-z0-9]|-\d|/[a-z])"
 )
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴-⁹]+")
+# 10¹¹ Pa, as it is copied from a PDF.
+_FLATTENED = re.compile(r"(?<![\w.^-])10(?=(?:9|1[0-2]) ?(?:pa|n/m\^?2|dyn))")
 _PLAIN = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹µÅ_", "-0123456789μÅ ", "{}$")
 # These are also an element, a space group, an author or part of one.
 _COMMON_WORDS = re.compile(r"pa|pascals?|bars?|psi|a\.u\.?|c/n")
@@ -98,6 +100,7 @@ def stated_units(line: str, where: str, kinds: Sequence[Kind]) -> set[Stated]:
     """
     text = _SUPERSCRIPT.sub(r"^\g<0>", line.replace("**", "^")).translate(_PLAIN)
     text = " ".join(text.lower().replace("(kb)", "(kbar)").replace('"', "").split())
+    text = _FLATTENED.sub("10^", text)
     of_tensor = _OF_TENSOR.search(text)
     found = set()
     for match in _UNIT.finditer(text):
