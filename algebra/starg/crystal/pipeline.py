@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from starg.crystal.correction.backend import Backend
 from starg.crystal.correction.stack import Corrected, correct_records
@@ -13,7 +13,6 @@ from starg.crystal.writing import write_results
 from starg.errors import RecordError, StrictWarning
 
 Outcome = dict[str, Any] | RecordError
-_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -65,22 +64,9 @@ def correct_sources(
             raise source
         return read_record(source, defaults, context.max_atoms)
 
-    def searched(record: Record) -> Record:
-        search(record.crystal, record.tensor)
-        return record
-
-    def each(step: Callable[[Any], _T], items: Mapping[int, object]) -> dict[int, _T]:
-        done = {}
-        for index, item in items.items():
-            context.watch(index)
-            try:
-                done[index] = step(item)
-            except RecordError as error:
-                errors[index] = error.with_traceback(None)
-        return done
-
     # Two passes, because a search between two reads evicts the reader from the processor's caches.
-    records = each(searched, each(read, dict(enumerate(sources))))
+    records = _each(read, dict(enumerate(sources)), context, errors)
+    records = _each(_searched, records, context, errors)
     context.watch(None)
 
     crystals = [record.crystal for record in records.values()]
@@ -101,6 +87,27 @@ def correct_sources(
         corrected = correct_records(alike, groups, context.backend)
         stacks.append(Stack(alike, groups, corrected, indices))
     return errors, stacks
+
+
+def _each(
+    step: Callable[[Any], Record],
+    items: Mapping[int, object],
+    context: Context,
+    errors: dict[int, RecordError],
+) -> dict[int, Record]:
+    done = {}
+    for index, item in items.items():
+        context.watch(index)
+        try:
+            done[index] = step(item)
+        except RecordError as error:
+            errors[index] = error.with_traceback(None)
+    return done
+
+
+def _searched(record: Record) -> Record:
+    search(record.crystal, record.tensor)
+    return record
 
 
 def batch_entry(index: int, source: object, outcome: Outcome) -> dict[str, Any]:

@@ -122,10 +122,13 @@ def _add_detail(
 ) -> None:
     """Fill in the results that are these ``rows`` of the batch."""
     stages = corrected.stages
-    stacks = np.array([stages.given, corrected.returned, stages.repaired]).take(rows, axis=1)
-    given, kelvin = stacks[0], symmetric_part(kind, stacks[2])
-    shares = harmonic_fractions(stacks[:2].reshape(-1, *kind.shape))
-    before, after = shares[: len(rows)], shares[len(rows) :]
+    stacks = np.array([stages.given, corrected.returned, symmetric_part(kind, stages.repaired)])
+    if len(rows) < len(stages.given):
+        stacks = stacks.take(rows, axis=1)
+    shares, (given, _, kelvin) = harmonic_fractions(stacks.reshape(-1, *kind.shape)), stacks
+    before, after, corrected_shares = (
+        shares[k * len(rows) : (k + 1) * len(rows)] for k in range(3)
+    )
     standards = (standard_convention(kind).from_kelvin(kelvin) + 0.0).tolist()
     for index, (result, symmetry) in enumerate(pairs):
         labels, projectors = _stacked_projectors(symmetry.acting, kind.shape)
@@ -145,7 +148,7 @@ def _add_detail(
     if has_moduli(kind):
         measures = [corrected.measures[row] for row in rows]
         stable, repaired = [m.stable[2] for m in measures], [m.repaired for m in measures]
-        described = describe_moduli(kind, kelvin, stable, repaired)
+        described = describe_moduli(kind, kelvin, stable, repaired, corrected_shares)
         for (result, _), moduli in zip(pairs, described, strict=True):
             result["moduli"] = moduli
 

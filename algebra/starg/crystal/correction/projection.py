@@ -58,12 +58,13 @@ class Projector:
     def project(self, standard: Any) -> Any:
         """The invariant part of tensors that are in IEEE axes."""
         xp = namespace(standard)
+        reshape = np.ndarray.reshape if xp is np else xp.reshape
         *leading, rows, columns = standard.shape
         # One product a tensor, so that its last bit does not depend on the rest of the batch.
-        flat = xp.reshape(standard, (*leading, rows * columns, 1))
+        flat = reshape(standard, (*leading, rows * columns, 1))
         if len(self.blocks) == 1:
-            return xp.reshape(self.blocks[0][0] @ flat, standard.shape)
+            return reshape(self.blocks[0][0] @ flat, standard.shape)
         axis = len(leading) - 1
         parts = [matrix @ xp.take(flat, members, axis=axis) for matrix, members in self.blocks]
         joined = xp.take(xp.concat(parts, axis=axis), self.restore, axis=axis)
-        return xp.reshape(joined, standard.shape)
+        return reshape(joined, standard.shape)

@@ -27,19 +27,27 @@ def has_moduli(kind: Kind) -> bool:
 
 
 def describe_moduli(
-    kind: Kind, kelvin: Array, stable: list[bool], repaired: list[bool]
+    kind: Kind,
+    kelvin: Array,
+    stable: list[bool],
+    repaired: list[bool],
+    shares: list[dict[str, float]] | None = None,
 ) -> list[dict[str, Any]]:
-    """The ``moduli`` of n results (n, 6, 6). Those that need the inverse are None if unstable."""
+    """The ``moduli`` of n results (n, 6, 6). Those that need the inverse are None if unstable.
+
+    ``shares`` are the tensors' harmonic fractions, if those are at hand.
+    """
     if all(stable):
         inverse = np.linalg.inv(kelvin)
     else:
         inverse = np.full_like(kelvin, np.nan)
         inverse[stable] = np.linalg.inv(kelvin[stable])
     both = np.array([kelvin, inverse] if kind is ELASTIC else [inverse, kelvin])
-    with np.errstate(all="ignore"):
-        blocks = both[..., :3, :3].sum(axis=3).sum(axis=2).tolist()
-        traces = both.trace(axis1=2, axis2=3).tolist()
-        rows = zip(*blocks, *traces, harmonic_fractions(both[0]), strict=True)
+    if shares is None or kind is not ELASTIC:
+        with np.errstate(all="ignore"):
+            shares = harmonic_fractions(both[0])
+    blocks = np.add.reduce(np.add.reduce(both[..., :3, :3], 3), 2).tolist()
+    rows = zip(*blocks, *both.trace(0, 2, 3).tolist(), shares, strict=True)
     return [
         _moduli(*row) | {"set_by_floor": list(_SET_BY_FLOOR[kind]) if floored else []}
         for row, floored in zip(rows, repaired, strict=True)

@@ -19,12 +19,12 @@ from starg.crystal.tensor.kelvin import Array
 
 def _as_matrix(value: Any) -> Array:
     try:
-        matrix = np.asarray(value)
+        matrix = np.array(value)
     except ValueError:
         matrix = np.empty(0)
     if matrix.ndim != 2 or matrix.dtype.kind not in "iuf":
         raise ValueError("should be a matrix of numbers")
-    return matrix.astype(float)
+    return matrix.astype(float, copy=False)
 
 
 Matrix = Annotated[

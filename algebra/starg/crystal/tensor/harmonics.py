@@ -33,7 +33,9 @@ def generator(spin: Array, side: int) -> Array:
 def harmonic_fractions(kelvin: Array) -> list[dict[str, float]]:
     """For each Kelvin matrix of (n, r, c), the share of its energy in each l."""
     count, rows, columns = kelvin.shape
-    flat, total = kelvin.reshape(count, -1, 1), energy(kelvin)
-    bases = harmonic_bases((rows, columns))
-    shares = fraction(np.array([energy(basis @ flat) for basis in bases.values()]), total)
-    return [dict(zip(bases, row, strict=True)) for row in shares.T.tolist()]
+    flat, bases = kelvin.reshape(count, -1, 1), harmonic_bases((rows, columns))
+    energies = [energy(part).tolist() for part in (kelvin, *(b @ flat for b in bases.values()))]
+    return [
+        {degree: fraction(part, total) for degree, part in zip(bases, parts, strict=True)}
+        for total, *parts in zip(*energies, strict=True)
+    ]
