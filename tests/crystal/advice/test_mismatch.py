@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 import starg
 from crystal import samples as s
 from crystal.samples import assert_close, codes
-from realdata import dataset
+from realdata import ROOT, dataset
 
 MISFIT = 0.0025
 ORTHOTROPIC = s.orthotropic(250, 160, 200, 90, 80, 70, 40, 55, 30)
@@ -183,3 +183,26 @@ def test_a_notation_casts_no_doubt_on_the_axes():
     found = s.warning(result, "frame_mismatch")
     assert (found.fix, found.alternatives) == ({"notation": "vasp"}, None)
     assert "guess" not in found.message
+
+
+def test_a_crystal_that_is_averaged_as_isotropic_is_not_told_that_it_is_in_kelvin_form():
+    copper = s.cubic(168, 121, 75)
+    assert codes(starg.enforce(None, copper, point_group="isotropic")) == ["large_correction"]
+    assert starg.audit([None] * 20, [copper] * 20, point_group="isotropic") == []
+
+
+def test_a_permittivity_that_fits_its_declared_group_only_in_other_axes_is_named():
+    turn, options = s.rotation(1), {"kind": "dielectric", "point_group": "mmm"}
+    sent = turn @ np.diag([9.0, 5, 7]) @ turn.T
+    fix = s.warning(starg.enforce(None, sent, **options), "frame_mismatch").fix
+    result = starg.enforce(None, sent, **options, **fix)
+    assert sorted(result.standard.constants.values()) == pytest.approx([5, 7, 9])
+    assert codes(result) == []
+
+
+def test_a_rotation_for_a_cif_says_in_which_axes_it_is_written():
+    cif = ROOT / "tests/inputs/cif-contradicts-formula/magnesite.cif"
+    constants = {"C11": 259, "C12": 76, "C13": 59, "C14": -19, "C33": 156, "C44": 55}
+    sent = s.turned(starg.enforce(cif, constants).tensor, s.rotation(3))
+    fix = s.warning(starg.enforce(cif, sent), "frame_mismatch").fix
+    assert not {"frame_mismatch", "cif_frame_assumed"} & set(codes(starg.enforce(cif, sent, **fix)))

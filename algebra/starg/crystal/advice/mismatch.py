@@ -26,6 +26,7 @@ from starg.crystal.advice.readings import (
 from starg.crystal.record import Record
 from starg.crystal.symmetry.axes import IDENTITY, OrientedGroup, Setting, turn_about_z
 from starg.crystal.symmetry.forms import reynolds
+from starg.crystal.tensor.group_names import ISOTROPIC
 from starg.crystal.tensor.kelvin import Array, Shape, energy, representation
 
 MISFIT = 2e-4  # forbidden fractions under this are within the noise of a DFT calculation
@@ -38,7 +39,10 @@ _DOUBT = 2.0  # a reading with this much less evidence than the best may still b
 
 def frame_mismatch(case: Case) -> Finding | None:
     record, symmetry, declared = case.record, case.symmetry, case.measures.fraction_before
-    if declared <= MISFIT or not (fitting := _better_readings(record, symmetry)):
+    # An isotropic solid has no axes, and a crystal's real anisotropy can look like Kelvin form.
+    if declared <= MISFIT or symmetry.point_group == ISOTROPIC:
+        return None
+    if not (fitting := _better_readings(record, symmetry)):
         return None
     readings = ranked(record, symmetry, fitting)
     fix, rotation, kelvin = readings[0]
@@ -56,7 +60,12 @@ def frame_mismatch(case: Case) -> Finding | None:
         )
         if symmetry.laue_class in ("2/m", "4/m", "-3"):
             message += " Any turn about the crystal's main axis fits too."
-    return Finding(message, fix, [reading.fix for reading in readings[1:]])
+    fixes = [reading.fix for reading in readings]
+    if not record.options.cif_axes and record.other_cif_axes(symmetry):
+        # A matrix is written in the axes that were assumed, so it must bring them along.
+        assumed = {"cif_axes": "pymatgen"}
+        fixes = [assumed | own if isinstance(own.get("frame"), list) else own for own in fixes]
+    return Finding(message, fixes[0], fixes[1:])
 
 
 def _better_readings(record: Record, symmetry: OrientedGroup) -> list[Reading]:
@@ -98,7 +107,10 @@ def _better_readings(record: Record, symmetry: OrientedGroup) -> list[Reading]:
             rotation, angles = refined(kelvin[0], symmetry, rotation)
             free = project(kelvin[0], rotation, projector)[1] * unscale[0]
             conditions = conditions_of(symmetry.setting, kind, rotations[held[0]])
-            if evidence(residuals[held], free, conditions, angles) > max(_FREE - paid, _DOUBT):
+            chance = evidence(residuals[held], free, conditions, angles)
+            # A declared group's axes are only a claim, so an exact fit elsewhere is enough.
+            elsewhere = record.options.point_group and energy(free) < _CLEAN < 1e-3 * left[held]
+            if elsewhere or chance > max(_FREE - paid, _DOUBT):
                 return [Reading(frame_fix(rotation, symmetry), rotation, kelvin[0])]
     return [reading(*at) for at in places if at != (0, 0)]
 

@@ -25,6 +25,7 @@ from starg.crystal.advice.readings import (
 )
 from starg.crystal.options import Options
 from starg.crystal.symmetry.forms import reynolds
+from starg.crystal.tensor.group_names import ISOTROPIC
 from starg.crystal.tensor.kelvin import Array, energy
 
 _SHAPE = (len(FRAMES) + 2, len(NOTATIONS))
@@ -58,7 +59,7 @@ def scores(case: Case, declared: Options) -> Scores | None:
     record, symmetry, measures = case
     tensor, options = record.tensor, record.options
     kind = tensor.convention.kind
-    if kind.planar or not measures.total:
+    if kind.planar or not measures.total or symmetry.point_group == ISOTROPIC:
         return None
     fixed = tensor.fixed_notation or options.notation != declared.notation
     names, kelvin, unscale = in_each_notation(tensor.convention, tensor.matrix, fixed=fixed)
