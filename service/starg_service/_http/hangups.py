@@ -15,20 +15,23 @@ T = TypeVar("T")
 async def while_connected(receive: Receive, work: Coroutine[Any, Any, T]) -> T:
     """Await ``work``, once the body is read. A hang-up cancels it: ``ClientDisconnect``."""
 
+    working = asyncio.current_task()
+    assert working is not None
+
     async def hang_up() -> None:
         while (await receive())["type"] != "http.disconnect":
             pass
+        working.cancel()
 
-    working, watching = asyncio.create_task(work), asyncio.create_task(hang_up())
+    watching = asyncio.create_task(hang_up())
     try:
-        await asyncio.wait((working, watching), return_when=asyncio.FIRST_COMPLETED)
-        if working.done():
-            return working.result()
-        raise ClientDisconnect
+        return await work
+    except asyncio.CancelledError:
+        if watching.done() and not working.uncancel():
+            raise ClientDisconnect from None
+        raise
     finally:
         watching.cancel()
-        if working.cancel():
-            await asyncio.gather(working, return_exceptions=True)
 
 
 class Streamed(Response):

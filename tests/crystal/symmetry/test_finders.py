@@ -4,7 +4,6 @@ import itertools
 import os
 import subprocess
 import sys
-from collections import OrderedDict
 
 import numpy as np
 import pytest
@@ -29,7 +28,7 @@ PRIMITIVE = [np.eye(3), (1 - np.eye(3)) / 2, 0.5 - np.eye(3)]
 def searches(monkeypatch):
     """The calls to spglib, from an empty cache."""
     calls, search = [], spglib.get_symmetry_dataset
-    monkeypatch.setattr(finder, "_answers", OrderedDict())
+    finder.clear_cache()
     monkeypatch.setattr(
         spglib, "get_symmetry_dataset", lambda *a, **k: calls.append(a) or search(*a, **k)
     )

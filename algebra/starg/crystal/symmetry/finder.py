@@ -4,6 +4,7 @@ import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from functools import lru_cache
 
 from starg.crystal.options import SymmetryOptions
 from starg.crystal.symmetry.cubic import CubicShape, cubic_shape, shares_axes
@@ -54,23 +55,18 @@ def search_sites(sites: Sites, symprec: float, finder: str, kind: str) -> Found:
 
 def clear_cache() -> None:
     """Forget every answer."""
+    _search_shape.cache_clear()
     with _lock:
         _answers.clear()
 
 
+@lru_cache(CACHE_SIZE)  # apart from the cells, whose stream would push out the rarer shapes
 def _search_shape(shape: CubicShape, finder: str) -> Found | None:
     """The answer for every cell of this shape; None if the crystal in it is not cubic."""
-
-    def search() -> Found:
-        found = _SEARCHES[finder](shape.ideal_cell(), 1e-5)
-        group = space_group(found.hall_number)
-        cubic = group.number >= _FIRST_CUBIC_GROUP
-        if cubic and shares_axes(found.to_conventional, group.rotations):
-            return found
-        return Found(0, found.to_conventional, (), 0.0)
-
-    found = _remember((shape, finder), search)
-    return found if found.hall_number else None
+    found = _SEARCHES[finder](shape.ideal_cell(), 1e-5)
+    group = space_group(found.hall_number)
+    cubic = group.number >= _FIRST_CUBIC_GROUP
+    return found if cubic and shares_axes(found.to_conventional, group.rotations) else None
 
 
 def _remember(key: Hashable, search: Callable[[], Found]) -> Found:
