@@ -91,16 +91,22 @@ def read_lattice(source: object, name: str) -> Array:
         raise InvalidStructure(
             f"{name} must be 3×3, one vector a row, not {describe_shape(lattice.shape)}"
         )
-    (a, b, c), (d, e, f), (g, h, i) = lattice.tolist()
-    lengths = math.hypot(a, b, c), math.hypot(d, e, f), math.hypot(g, h, i)
+    a, b, c = rows = lattice.tolist()
+    lengths = math.hypot(*a), math.hypot(*b), math.hypot(*c)
     if max(lengths) > _LONGEST_VECTOR:
         raise InvalidStructure(f"{name} has a vector of {max(lengths):.3g} Å; lengths must be in Å")
-    volume = abs(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g))
+    volume = volume_of(rows)
     if volume <= _FLAT * math.prod(lengths):
         raise InvalidStructure(f"{name} is flat: its three vectors span no volume")
     if volume < _SMALLEST_VOLUME:
         raise InvalidStructure(f"{name} has a volume of {volume:.3g} Å³; lengths must be in Å")
     return lattice
+
+
+def volume_of(rows: list[list[float]]) -> float:
+    """The volume that three vectors span. Plain floats are quicker than NumPy at this size."""
+    (a, b, c), (d, e, f), (g, h, i) = rows
+    return abs(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g))
 
 
 def lattice_from_parameters(parameters: Array, axes: str) -> Array:

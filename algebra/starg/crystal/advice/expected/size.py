@@ -9,6 +9,7 @@ import numpy as np
 from starg.crystal.advice.expected.fitted import ANIONS, fitted, occupants
 from starg.crystal.record import Crystal
 from starg.crystal.tensor.kelvin import Array
+from starg.formats.structures.cell import volume_of
 
 # The fit has seen dense solids at rest. Molecular crystals, ice and frameworks fill less of their
 # cell with covalent spheres, or have more volume than their elements usually take.
@@ -76,8 +77,7 @@ def _extrapolate(crystal: Crystal | None) -> Estimate | None:
             usual += count * terms[2]
             ionic += count * terms[3]
             spheres += count * table.radii[symbol] ** 3
-    (a, b, c), (d, e, f), (g, h, i) = crystal.cell.lattice.tolist()
-    whole = abs(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g))
+    whole = volume_of(crystal.cell.lattice.tolist())
     if 4 / 3 * math.pi * spheres < LEAST_FILLED * whole:
         return None
     volume = math.log10(whole / atoms)
