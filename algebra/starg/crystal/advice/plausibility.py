@@ -151,12 +151,12 @@ def _choice(message: str, fixes: list[dict[str, str]]) -> Finding:
 
 def _looks_inverted(tensor: Tensor) -> bool:
     """By the isotropic part, whose two eigenvalues change places in the inverse."""
-    rows, scale = tensor.matrix.tolist(), tensor.convention.scale
-    normal = rows[0][0] + rows[1][1] + rows[2][2]
-    coupling = sum(rows[0][:3]) + sum(rows[1][:3]) + sum(rows[2][:3]) - normal
-    shear = (rows[3][3] + rows[4][4] + rows[5][5]) * scale.item(3, 3) / scale.item(0, 0)
+    entries, scale = tensor.matrix.ravel().tolist(), tensor.convention.scale
+    coupling = entries[1] + entries[2] + entries[6] + entries[8] + entries[12] + entries[13]
+    stiffness = tensor.convention.kind is ELASTIC
+    if not (coupling < 0 if stiffness else coupling > 0):
+        return False
+    normal, shear = sum(entries[:21:7]), sum(entries[21::7]) * scale.item(3, 3) / scale.item(0, 0)
     volume = (normal + coupling) / 3
     shape = (normal + shear - volume) / 5
-    if tensor.convention.kind is ELASTIC:
-        return bool(coupling < 0 and shape > _INVERTED * volume)
-    return bool(coupling > 0 and volume > _INVERTED * shape)
+    return bool(shape > _INVERTED * volume if stiffness else volume > _INVERTED * shape)
