@@ -12,7 +12,7 @@ from starg.crystal.verification.verdict import verify_as_claimed
 from starg.errors import RecordError
 
 _CHUNK = 256
-_CONTEXT = Context()
+_CONTEXT = Context(write_matrix=lambda matrix: matrix)
 _DEFAULTS = parse_options({})
 
 

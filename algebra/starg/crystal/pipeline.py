@@ -4,12 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from starg.crystal.correction.backend import Backend
 from starg.crystal.correction.stack import Corrected, correct_records
 from starg.crystal.options import Options
 from starg.crystal.record import Bounds, Record, read_record, search, settle, symmetries_of
 from starg.crystal.symmetry.axes import OrientedGroup
-from starg.crystal.writing import write_results
+from starg.crystal.writing import WriteMatrix, write_results
 from starg.errors import RecordError, StrictWarning
 
 Outcome = dict[str, Any] | RecordError
@@ -20,6 +22,8 @@ class Context(Bounds):
     """Where and within what limits records are processed."""
 
     backend: Backend = field(default_factory=Backend)
+    write_matrix: WriteMatrix = np.ndarray.tolist
+    """How a result holds a matrix. A typed result is spared the way to lists and back."""
 
 
 class Stack(NamedTuple):
@@ -44,7 +48,7 @@ def process_with_stacks(
     errors, stacks = correct_sources(sources, defaults, context)
     outcomes: dict[int, Outcome] = {**errors}
     for records, symmetries, corrected, indices in stacks:
-        results = write_results(records, symmetries, corrected)
+        results = write_results(records, symmetries, corrected, context.write_matrix)
         for index, record, result in zip(indices, records, results, strict=True):
             outcomes[index] = result
             if record.options.strict and result["warnings"]:

@@ -1,6 +1,6 @@
 """Write results, in the plain form in which they travel as JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -22,16 +22,21 @@ from starg.crystal.tensor.notations import standard_convention
 
 VERSION = 1
 
+WriteMatrix = Callable[[Array], Any]
+
 
 def write_results(
-    records: Sequence[Record], symmetries: Sequence[OrientedGroup], corrected: Corrected
+    records: Sequence[Record],
+    symmetries: Sequence[OrientedGroup],
+    corrected: Corrected,
+    write: WriteMatrix,
 ) -> list[dict[str, Any]]:
-    rows = zip(records, symmetries, corrected.measures, corrected.tensors.tolist(), strict=True)
+    rows = zip(records, symmetries, corrected.measures, write(corrected.tensors), strict=True)
     results = [_brief(*row) for row in rows]
     full = [index for index, record in enumerate(records) if record.options.detail == "full"]
     kind = records[0].tensor.convention.kind
     if full:
-        _add_detail(kind, [(results[row], symmetries[row]) for row in full], corrected, full)
+        _add_detail(kind, [(results[row], symmetries[row]) for row in full], corrected, full, write)
     for index, (record, result) in enumerate(zip(records, results, strict=True)):
         if kind.planar and (record.options.detail == "full" or record.options.properties):
             result["sheet"] = _sheet(record, corrected.tensors[index], corrected.measures[index])
@@ -51,7 +56,7 @@ def _sheet(record: Record, matrix: Array, measures: Measures) -> dict[str, Any]:
 
 
 def _brief(
-    record: Record, symmetry: OrientedGroup, measures: Measures, tensor: list[list[float]]
+    record: Record, symmetry: OrientedGroup, measures: Measures, tensor: object
 ) -> dict[str, Any]:
     floor, stability = record.floor, None
     if floor is not None:
@@ -119,6 +124,7 @@ def _add_detail(
     pairs: list[tuple[dict[str, Any], OrientedGroup]],
     corrected: Corrected,
     rows: list[int],
+    write: WriteMatrix,
 ) -> None:
     """Fill in the results that are these ``rows`` of the batch."""
     stages = corrected.stages
@@ -129,21 +135,21 @@ def _add_detail(
     before, after, corrected_shares = (
         shares[k * len(rows) : (k + 1) * len(rows)] for k in range(3)
     )
-    standards = (standard_convention(kind).from_kelvin(kelvin) + 0.0).tolist()
+    standards = standard_convention(kind).from_kelvin(kelvin) + 0.0
     for index, (result, symmetry) in enumerate(pairs):
         labels, projectors = _stacked_projectors(symmetry.acting, kind.shape)
         energies = energy(projectors @ given[index].reshape(-1, 1))
         result["certificate"] |= {
             "irreps": dict(zip(labels, energies.tolist(), strict=True)),
-            "generators": symmetry.generators().tolist(),
+            "generators": list(write(symmetry.generators())),
         }
         if not kind.planar:
             result["certificate"]["harmonics"] = {"before": before[index], "after": after[index]}
         standard, constants = standards[index], independent_constants(symmetry.acting, kind)
         result["standard"] = {
-            "rotation": symmetry.rotation.tolist(),
-            "tensor": standard,
-            "constants": {name: standard[row][column] for name, (row, column) in constants.items()},
+            "rotation": write(symmetry.rotation),
+            "tensor": write(standard),
+            "constants": {name: standard.item(place) for name, place in constants.items()},
         }
     if has_moduli(kind):
         measures = [corrected.measures[row] for row in rows]
