@@ -112,8 +112,11 @@ def record_options(fields: object, defaults: Options) -> tuple[Mapping[str, Any]
 def read_crystal(source: object, options: Options, max_atoms: int) -> Crystal:
     sent = _read_cell(file_contents(source, InvalidStructure), options, max_atoms)
     sheet = find_sheet(sent) if options.kind == SHEET.name else None
-    cell = sheet.cell if sheet else unskewed(sent)
-    return Crystal(sent, cell, inspect_geometry(cell, options.tolerance), sheet, options)
+    cell = sheet.cell if sheet else sent
+    geometry = inspect_geometry(cell, options.tolerance)
+    if geometry.skewed and not sheet:
+        cell = unskewed(cell)
+    return Crystal(sent, cell, geometry, sheet, options)
 
 
 def _read_cell(source: object, options: Options, max_atoms: int) -> Cell:

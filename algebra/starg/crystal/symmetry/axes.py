@@ -66,7 +66,7 @@ class Setting:
     """(order, 3, 3), in the order of the group's elements."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class OrientedGroup:
     """All that the layer needs to know of a crystal."""
 
@@ -158,13 +158,13 @@ def orient(
     ideal = cells + cells @ (vectors * (np.sqrt(1 + values) - 1)[:, None]) @ vectors.mT
 
     squares = metrics.diagonal(0, 1, 2).tolist()
-    systems = [SYSTEMS[group.point_group] for group in groups]
-    orders = [_axis_order(*pair) for pair in zip(systems, squares, strict=True)]
-    triads = zip(systems, ideal.tolist(), orders, strict=True)
-    rotations = np.array(
-        [_triad(system, *(cell[k] for k in order)) for system, cell, order in triads]
-    )
-    rotations = _without_dust(nearest_rotation(rotations))
+    orders, triads = [], []
+    for group, lengths, cell in zip(groups, squares, ideal.tolist(), strict=True):
+        system = SYSTEMS[group.point_group]
+        x, y, z = order = _axis_order(system, lengths)
+        orders.append(order)
+        triads += _triad(system, cell[x], cell[y], cell[z])
+    rotations = _without_dust(nearest_rotation(np.array(triads).reshape(-1, 3, 3)))
 
     symmetries = []
     for index, (found, group) in enumerate(zip(answers, groups, strict=True)):
@@ -185,6 +185,8 @@ _settings: dict[tuple[int, tuple[int, int, int]], Setting] = {}
 
 def _axis_order(system: str, squares: list[float]) -> tuple[int, int, int]:
     """Which conventional vectors give x, y and z: IEEE 176-1987, with pymatgen's tie-breaks."""
+    if system in ("cubic", "hexagonal", "trigonal"):
+        return 0, 1, 2
     a, b, c = lengths = [round(math.sqrt(square) * 1e8) for square in squares]
     short, middle, long = sorted(range(3), key=lengths.__getitem__)
     if system == "triclinic":
@@ -198,18 +200,18 @@ def _axis_order(system: str, squares: list[float]) -> tuple[int, int, int]:
     return 0, 1, 2
 
 
-def _triad(system: str, near_x: Vector, near_y: Vector, along_z: Vector) -> list[Vector]:
-    """Plain numbers, since NumPy takes longer to start on one crystal than this to finish."""
-    z = _unit(along_z)
-    y = _unit(_cross(z, near_x))
-    x = _cross(y, z)
+def _triad(system: str, near_x: Vector, near_y: Vector, along_z: Vector) -> Vector:
+    """Three rows, end to end. NumPy would take longer to start on them than this to finish."""
+    zx, zy, zz = z = _unit(along_z)
+    yx, yy, yz = y = _unit(_cross(z, near_x))
+    xx, xy, xz = _cross(y, z)
     # Where y must point along its cell vector, half a turn about z or x brings it there.
-    if y[0] * near_y[0] + y[1] * near_y[1] + y[2] * near_y[2] < 0:
+    if yx * near_y[0] + yy * near_y[1] + yz * near_y[2] < 0:
         if system == "monoclinic":
-            return [[-value for value in x], [-value for value in y], z]
+            return [-xx, -xy, -xz, -yx, -yy, -yz, zx, zy, zz]
         if system in ("orthorhombic", "cubic"):
-            return [x, [-value for value in y], [-value for value in z]]
-    return [x, y, z]
+            return [xx, xy, xz, -yx, -yy, -yz, -zx, -zy, -zz]
+    return [xx, xy, xz, yx, yy, yz, zx, zy, zz]
 
 
 def matching_setting(symbol: str, present: Array) -> Setting:

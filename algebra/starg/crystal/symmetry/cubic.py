@@ -50,9 +50,14 @@ def cubic_shape(
     a, b, c = lattice.tolist()  # plain floats are quicker than NumPy at this size
     edge = math.hypot(*a)
     slack = _PRECISION * edge**2
-    if max(abs(math.hypot(*b) ** 2 - edge**2), abs(math.hypot(*c) ** 2 - edge**2)) > slack:
+    if abs(math.hypot(*c) ** 2 - edge**2) > slack or abs(math.hypot(*b) ** 2 - edge**2) > slack:
         return None
-    ab, ac, bc = (u[0] * v[0] + u[1] * v[1] + u[2] * v[2] for u, v in ((a, b), (a, c), (b, c)))
+    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = a, b, c
+    ab, ac, bc = (
+        ax * bx + ay * by + az * bz,
+        ax * cx + ay * cy + az * cz,
+        bx * cx + by * cy + bz * cz,
+    )
     cosine = _FACE if ab > edge**2 / 4 else _BODY if ab < -(edge**2) / 6 else _SIMPLE
     product = cosine * edge**2
     if max(abs(ab - product), abs(ac - product), abs(bc - product)) > slack:
@@ -62,8 +67,8 @@ def cubic_shape(
     imprecision = 12 * _PRECISION * edge
     if not _MARGIN * imprecision < symprec < edge * min(step, 1 / 4) / _MARGIN:
         return None
-    right_handed = sum(a[i - 2] * (b[i - 1] * c[i] - b[i] * c[i - 1]) for i in range(3)) > 0
-    return CubicShape(cosine, right_handed, grid_points, tuple(types))
+    volume = ax * (by * cz - bz * cy) + ay * (bz * cx - bx * cz) + az * (bx * cy - by * cx)
+    return CubicShape(cosine, volume > 0, grid_points, tuple(types))
 
 
 @lru_cache(maxsize=1024)  # cells of one prototype have the very same coordinates

@@ -2,6 +2,7 @@
 
 import hashlib
 import threading
+from array import array
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from functools import lru_cache
@@ -44,7 +45,7 @@ def search_sites(sites: Sites, symprec: float, finder: str, kind: str) -> Found:
     # Which way round a cube's axes go differs between cells of one shape, and sets the sign of e14.
     if shape and find_kind(kind)[0].symmetric and (found := _search_shape(shape, finder)):
         return found
-    digest = hashlib.blake2b(lattice.tobytes() + points.tobytes() + repr(types).encode())
+    digest = hashlib.sha256(lattice.tobytes() + points.tobytes() + array("i", types))
     search = _SEARCHES[finder]
     if moments is not None:
         digest.update(moments.tobytes())

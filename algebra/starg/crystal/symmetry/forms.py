@@ -23,6 +23,7 @@ def _without_round_off(projector: Array) -> Array:
     return np.where(np.abs(projector - exact) < 1e-12, exact, projector)
 
 
+@cache
 def reynolds(setting: Setting, shape: Shape) -> Array:
     """(r·c, r·c): the group mean, which is the trivial irrep's idempotent."""
     return next(iter(irrep_projectors(setting, shape).values()))

@@ -5,6 +5,7 @@ import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from starg.crystal.tensor.kelvin import Array
 from starg.errors import InvalidStructure, OverlappingSites
 from starg.formats import Cell
 
-_SKEWED = 20  # an edge over the distance between the faces that it joins
+_SKEWED = 20  # the skew is the largest ratio of an edge to the distance between its two faces
 CLOSE = 0.5  # Å
 VACUUM = 7.0  # Å between planes of nuclei; van der Waals gaps stay under 5
 _LONGEST_EDGE = 1e5  # Å
@@ -23,20 +24,21 @@ Rows = Sequence[Sequence[float]]
 Indices = NDArray[np.intp]
 
 _ONES = np.ones(3)
-_PLANES = np.array([h for h in itertools.product((-1, 0, 1), repeat=3) if h > (0, 0, 0)], float)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Geometry:
     close_pair: str | None
     """In words, the nearest two sites if they are under ``CLOSE`` apart."""
     vacuum: float | None
     """The thickness in Å of the widest empty slab, if it is over ``VACUUM``."""
+    skewed: bool
+    """Whether its vectors would defeat a finder."""
 
 
 def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
     """Measure a cell. Raises ``OverlappingSites`` for two sites closer than ``symprec``."""
-    lattice, points, edges, spacings, reciprocal = _measured(cell)
+    lattice, points, edges, reciprocal, skew = _measured(cell)
     reach = max(CLOSE, symprec)
     distance, first, second = _nearest_pair(lattice, points, min(edges), reach)
     pair = None
@@ -48,7 +50,8 @@ def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
         ) + f" are {distance:.3g} Å apart"
         if distance < symprec:
             raise OverlappingSites(f"structure: {pair}, which is under symprec ({symprec:g} Å)")
-    return Geometry(pair, _vacuum(reciprocal, points) if max(spacings) > VACUUM else None)
+    vacuum = _vacuum(edges, reciprocal, points) if max(edges) > VACUUM else None
+    return Geometry(pair, vacuum, skew >= _SKEWED)
 
 
 def least_distance(cell: Cell, reach: float) -> float:
@@ -57,20 +60,19 @@ def least_distance(cell: Cell, reach: float) -> float:
     return min(_nearest_pair(lattice, points, min(edges), reach)[0], reach)
 
 
-def _measured(cell: Cell) -> tuple[Array, Array, list[float], list[float], Rows]:
-    """A lattice that is nearly orthogonal, the sites in it, and its ``_measure``."""
-    edges, spacings, reciprocal = _measure(cell.lattice)
-    if max(map(operator.truediv, edges, spacings)) <= 1.6:
-        return cell.lattice, cell.frac_coords, edges, spacings, reciprocal
+def _measured(cell: Cell) -> tuple[Array, Array, Sequence[float], Rows, float]:
+    """A nearly orthogonal lattice, its sites, edges and reciprocal; and the cell's own skew."""
+    edges, reciprocal, skew = _measure(cell.lattice)
+    if skew <= 1.6:
+        return cell.lattice, cell.frac_coords, edges, reciprocal, skew
     lattice = reduce_lattice(cell.lattice)
     points = cell.frac_coords @ np.rint(cell.lattice @ np.linalg.inv(lattice))
-    return lattice, points, *_measure(lattice)
+    return lattice, points, *_measure(lattice)[:2], skew
 
 
 def unskewed(cell: Cell) -> Cell:
     """The same sites in the same axes, on shorter vectors if the cell would defeat a finder."""
-    edges, spacings, _ = _measure(cell.lattice)
-    if max(map(operator.truediv, edges, spacings)) < _SKEWED:
+    if _measure(cell.lattice)[2] < _SKEWED:
         return cell
     change = np.rint(reduce_lattice(cell.lattice) @ np.linalg.inv(cell.lattice))
     change *= np.sign(np.linalg.det(change))
@@ -101,17 +103,17 @@ def reduce_lattice(lattice: Array) -> Array:
     return rows
 
 
-def _measure(lattice: Array) -> tuple[list[float], list[float], Rows]:
-    """Edge lengths, distances between opposite faces, and the reciprocal vectors.
+def _measure(lattice: Array) -> tuple[Sequence[float], Rows, float]:
+    """Edge lengths, the reciprocal vectors, and the skew.
 
     Plain floats are quicker than NumPy at this size.
     """
     a, b, c = rows = lattice.tolist()
-    edges = [math.hypot(*a), math.hypot(*b), math.hypot(*c)]
+    x, y, z = edges = math.hypot(*a), math.hypot(*b), math.hypot(*c)
     if max(edges) > _LONGEST_EDGE:
         raise InvalidStructure(f"structure has a lattice vector over {_LONGEST_EDGE:g} Å long")
     u, v, w = reciprocal = reciprocal_rows(rows)
-    return edges, [1 / math.hypot(*u), 1 / math.hypot(*v), 1 / math.hypot(*w)], reciprocal
+    return edges, reciprocal, max(x * math.hypot(*u), y * math.hypot(*v), z * math.hypot(*w))
 
 
 def reciprocal_rows(rows: Rows) -> Rows:
@@ -134,14 +136,19 @@ def _nearest_pair(
     if shortest_edge < reach or count == 1:
         return shortest_edge, 0, 0
     if count <= _ALL_PAIRS_UP_TO:
-        squares = squared_distances(lattice, (points[:, None] - points).reshape(-1, 3))
-        squares[:: count + 1] = np.inf
+        firsts, seconds = _pairs(count)
+        squares = squared_distances(lattice, points.take(firsts, 0) - points.take(seconds, 0))
         best = int(squares.argmin())
-        return math.sqrt(squares[best]), *divmod(best, count)
+        return math.sqrt(squares.item(best)), firsts.item(best), seconds.item(best)
     distances, sites = SiteTree(lattice, points, reach).nearest(points, 2)
     best = int(distances[:, 1].argmin())
     first, second = sorted(sites[best].tolist())
     return float(distances[best, 1]), first, second
+
+
+@lru_cache(maxsize=64)
+def _pairs(count: int) -> tuple[Indices, ...]:
+    return np.triu_indices(count, 1)
 
 
 class SiteTree:
@@ -175,12 +182,22 @@ def squared_distances(lattice: Array, steps: Array) -> Array:
     return squares
 
 
-def _vacuum(reciprocal: Rows, points: Array) -> float | None:
-    normals = _PLANES.dot(reciprocal)
+def _vacuum(edges: Sequence[float], reciprocal: Rows, points: Array) -> float | None:
+    (ux, uy, uz), (vx, vy, vz), (wx, wy, wz) = reciprocal
     widest = 0.0
-    for plane, density in enumerate((normals * normals).dot(_ONES).tolist()):
-        if density < VACUUM**-2:  # these planes lie far enough apart to hold a vacuum
-            heights = sorted((points.dot(_PLANES[plane]) % 1).tolist())
+    for i, j, k, plane in _planes_across(edges[0] > VACUUM, edges[1] > VACUUM, edges[2] > VACUUM):
+        spacing = 1 / math.hypot(
+            i * ux + j * vx + k * wx, i * uy + j * vy + k * wy, i * uz + j * vz + k * wz
+        )
+        if spacing > VACUUM:
+            heights = sorted([height % 1.0 for height in points.dot(plane).tolist()])
             gap = max(map(operator.sub, [*heights[1:], heights[0] + 1], heights))
-            widest = max(widest, gap / math.sqrt(density))
+            widest = max(widest, gap * spacing)
     return widest if widest > VACUUM else None
+
+
+@cache
+def _planes_across(*long: bool) -> list[tuple[float, float, float, Array]]:
+    """The planes that cut only long edges. No planes lie farther apart than an edge they cut."""
+    planes = itertools.product(*((-1.0, 0.0, 1.0) if cut else (0.0,) for cut in long))
+    return [(i, j, k, np.array([i, j, k])) for i, j, k in planes if (i, j, k) > (0, 0, 0)]

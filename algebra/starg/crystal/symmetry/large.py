@@ -5,7 +5,6 @@ finder takes over. If not, each rotation of its lattice is matched here.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -103,7 +102,7 @@ def search_primitive(sites: Sites, symprec: float) -> Found:
     orbits = _orbits(matches)
     firsts = np.unique(orbits, return_index=True)[1]
     distortion = max(found.distortion, matches[-1].miss / 2)
-    return replace(found, orbits=firsts[orbits].tolist(), distortion=distortion)
+    return found._replace(orbits=firsts[orbits].tolist(), distortion=distortion)
 
 
 def matches_of(sites: Sites, rotations: Sequence[Array], symprec: float) -> list[Match]:

@@ -1,7 +1,5 @@
 """The space group that a list of operations forms."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from starg.crystal.symmetry.search import Found, Sites, longest, search_spglib
@@ -29,7 +27,7 @@ def name_operations(lattice: Array, rotations: Array, translations: Array) -> Fo
     types = np.tile(np.arange(len(_GENERAL_POINTS)), len(rotations))
     stand_in = Sites(np.linalg.cholesky(metric) * handedness, orbits, types.tolist())
     found = search_spglib(stand_in, 1e-5)
-    return replace(found, distortion=longest(metric @ np.linalg.inv(lattice).T - lattice) / 2)
+    return found._replace(distortion=longest(metric @ np.linalg.inv(lattice).T - lattice) / 2)
 
 
 def _exact_translations(rotations: Array, translations: Array) -> Array:

@@ -37,8 +37,7 @@ class Sites(NamedTuple):
     """None unless they count."""
 
 
-@dataclass(frozen=True, slots=True)
-class Found:
+class Found(NamedTuple):
     """A space group, and how it sits in the cell that was searched."""
 
     hall_number: int
@@ -181,9 +180,9 @@ def _distortion(dataset: moyopy.MoyoDataset, lattice: Rows, points: Rows) -> flo
     for (x, y, z), site in zip(points, dataset.mapping_std_prim, strict=True):
         x, y, z = x - x0, y - y0, z - z0
         u, v, w = places[site]
-        u = (x * ux + y * uy + z * uz - u + 0.5) % 1 - 0.5
-        v = (x * vx + y * vy + z * vz - v + 0.5) % 1 - 0.5
-        w = (x * wx + y * wy + z * wz - w + 0.5) % 1 - 0.5
+        u = (x * ux + y * uy + z * uz - u + 0.5) % 1.0 - 0.5
+        v = (x * vx + y * vy + z * vz - v + 0.5) % 1.0 - 0.5
+        w = (x * wx + y * wy + z * wz - w + 0.5) % 1.0 - 0.5
         distances.append(
             math.hypot(u * ax + v * bx + w * cx, u * ay + v * by + w * cy, u * az + v * bz + w * cz)
         )

@@ -23,7 +23,7 @@ from starg.crystal.tensor.group_names import ISOTROPIC
 from starg.crystal.tensor.kelvin import IN_PLANE, Array, side_rotation
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class PlaneGroup(OrientedGroup):
     """``rotation`` leads to the sheet's standard axes: z is its normal, and x its shortest
     conventional vector."""
