@@ -4,8 +4,9 @@ import difflib
 import math
 from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
-from itertools import chain
+from functools import reduce
 from numbers import Real
+from operator import iadd
 from typing import Any
 
 import numpy as np
@@ -60,21 +61,23 @@ def as_array(source: object, name: str, error: type[RecordError], max_size: int 
     """
     shape: list[int] = []
     level: list[Any] = [source]
-    while True:
-        types = set(map(type, level))
-        if not (types <= _NUMBERS or types <= _LISTS):
+    if type(source) is list and len(source) <= max_size:
+        shape, level = [len(source)], source
+    while not _NUMBERS.issuperset(map(type, level)):
+        if not _LISTS.issuperset(map(type, level)):
             level = [unwrap(item) for item in level]
-            types = set(map(type, level))
-        if types <= _NUMBERS:
-            break
-        if not types <= _LISTS or len(lengths := set(map(len, level))) > 1:
+            if _NUMBERS.issuperset(map(type, level)):
+                break
+            if not _LISTS.issuperset(map(type, level)):
+                raise error(_irregular(level, shape, name))
+        if len(lengths := set(map(len, level))) > 1:
             raise error(_irregular(level, shape, name))
         shape.append(lengths.pop())
         if len(shape) > _MAX_RANK:
             raise error(f"{name} is nested too deeply")
         if len(level) * shape[-1] > max_size:
             raise error(f"{name} has too many entries: {describe_shape(shape)}")
-        level = list(chain.from_iterable(level))
+        level = reduce(iadd, level, [])
     try:
         in_range = math.hypot(*level) <= LARGEST
     except OverflowError:
@@ -85,7 +88,7 @@ def as_array(source: object, name: str, error: type[RecordError], max_size: int 
                 finite = isinstance(item, int) or math.isfinite(item)
                 fault = "too large to compute with" if finite else "not a finite number"
                 raise error(f"{_entry(name, index, shape)} is {quote(item)}: {fault}")
-    return np.array(level, dtype=np.float64).reshape(shape)
+    return np.fromiter(level, float, len(level)).reshape(shape)
 
 
 def as_number(source: object, name: str, error: type[RecordError]) -> float:
@@ -103,7 +106,7 @@ def unwrap(item: Any) -> Any:
 
     Anything else comes back as it is.
     """
-    if isinstance(item, bool | str | bytes) or type(item) in _NUMBERS or type(item) in _LISTS:
+    if type(item) in _LISTS or type(item) in _NUMBERS or isinstance(item, bool | str | bytes):
         return item
     if isinstance(item, list | tuple):
         return list(item)

@@ -98,7 +98,7 @@ def _load_sheet(source: object, options: Declared) -> Tensor:
 
 
 def _check_quantity(data: TensorData, *kinds: Kind) -> None:
-    if data.quantity not in (None, *(kind.name for kind in kinds)):
+    if data.quantity is not None and data.quantity not in [kind.name for kind in kinds]:
         raise InvalidOption(
             f"kind is {kinds[0].name!r}, but the tensor says it is {data.quantity!r}; "
             f'send "kind": "{data.quantity}"'
@@ -134,16 +134,8 @@ def _notation(data: TensorData, options: Declared) -> str:
 def _arranged(data: TensorData, written: Convention) -> Tensor:
     """The numbers as a matrix in this convention."""
     kind, values, mirrored, pair_asymmetry = written.kind, data.values, data.mirrored, 0.0
-    largest = np.fmax.reduce(np.abs(values), axis=None)
-    if largest > LARGEST:
-        raise InvalidTensor(
-            f"tensor has an entry of {largest:.3g}; above {LARGEST:g} its energies overflow"
-        )
-    if 0 < largest < SMALLEST_SCALE:
-        raise InvalidTensor(
-            f"tensor has no entry above {largest:.3g}; "
-            f"under {SMALLEST_SCALE:g} its energies underflow"
-        )
+    if not 100 * SMALLEST_SCALE**2 < np.vdot(values, values) < LARGEST**2:
+        _check_scale(np.fmax.reduce(np.abs(values), axis=None))
     if values.ndim > 2:
         rows, columns = (embedding(side) for side in kind.shape)
         full = values.reshape(rows.shape[1], -1) * kind.units[written.units]
@@ -164,6 +156,18 @@ def _arranged(data: TensorData, written: Convention) -> Tensor:
         structure=data.structure,
         doubt=data.doubt,
     )
+
+
+def _check_scale(largest: float) -> None:
+    if largest > LARGEST:
+        raise InvalidTensor(
+            f"tensor has an entry of {largest:.3g}; above {LARGEST:g} its energies overflow"
+        )
+    if 0 < largest < SMALLEST_SCALE:
+        raise InvalidTensor(
+            f"tensor has no entry above {largest:.3g}; "
+            f"under {SMALLEST_SCALE:g} its energies underflow"
+        )
 
 
 def _clash(field: str, given: str, stated: str | None) -> InvalidOption:

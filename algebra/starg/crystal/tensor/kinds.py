@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from starg.crystal.tensor.kelvin import Shape
@@ -34,11 +34,11 @@ class Kind:
     planar: bool = False
     """Whether each side is a symmetric pair in a sheet's plane: xx, yy and xy."""
 
-    @property
+    @cached_property
     def symmetric(self) -> bool:
         return self.shape[0] == self.shape[1]
 
-    @property
+    @cached_property
     def base_unit(self) -> str:
         return next(iter(self.units))
 
@@ -146,6 +146,7 @@ def unit_name(units: str) -> str:
     return "" if plain.endswith(_MILLI) else _BY_LOWER_CASE.get(plain.lower(), "")
 
 
+@lru_cache(maxsize=64)
 def find_kind(name: str, units: str | None = None) -> tuple[Kind, str]:
     """The definition that a record's ``kind`` and ``units`` select, and the unit's own name."""
     for kind in KINDS:
