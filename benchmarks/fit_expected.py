@@ -109,7 +109,7 @@ def fit(crystals: list[Example]) -> Fitted:
 
 
 def write(table: Fitted, path: Path) -> None:
-    lines = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in vars(table).items())
+    lines = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in table._asdict().items())
     path.write_text("{\n" + ",\n".join(lines).replace("], ", "],\n  ") + "\n}\n")
 
 

@@ -51,7 +51,9 @@ def record_warnings(case: Case) -> list[dict[str, Any]]:
     crystal, warnings = case.record.crystal, []
     for code, (of_case, of_structure) in WARNINGS.items():
         found = of_case(case) if of_case else None
-        if found or (found := of_structure(crystal) if of_structure and crystal else None):
+        if not found and of_structure and crystal:
+            found = of_structure(crystal)
+        if found:
             warnings.append(found.plain(code))
     return warnings
 

@@ -50,8 +50,7 @@ def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
         ) + f" are {distance:.3g} Å apart"
         if distance < symprec:
             raise OverlappingSites(f"structure: {pair}, which is under symprec ({symprec:g} Å)")
-    vacuum = _vacuum(edges, reciprocal, points) if max(edges) > VACUUM else None
-    return Geometry(pair, vacuum, skew >= _SKEWED)
+    return Geometry(pair, _vacuum(edges, reciprocal, points), skew >= _SKEWED)
 
 
 def least_distance(cell: Cell, reach: float) -> float:

@@ -134,6 +134,7 @@ def _notation(data: TensorData, options: Declared) -> str:
 def _arranged(data: TensorData, written: Convention) -> Tensor:
     """The numbers as a matrix in this convention."""
     kind, values, mirrored, pair_asymmetry = written.kind, data.values, data.mirrored, 0.0
+    # With at most 81 entries, a sum of squares in this range puts the largest in range too.
     if not 100 * SMALLEST_SCALE**2 < np.vdot(values, values) < LARGEST**2:
         _check_scale(np.fmax.reduce(np.abs(values), axis=None))
     if values.ndim > 2:

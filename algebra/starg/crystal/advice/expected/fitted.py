@@ -2,17 +2,16 @@
 
 import json
 import re
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 PATH = Path(__file__).with_name("fitted.json")
 ANIONS = frozenset({"H", "N", "O", "F", "S", "Cl", "Se", "Br", "I"})
 _PART = re.compile(r"([A-Z][a-z]?)(?![a-z])(?:\d*\.?\d*[+-])?(0\.\d+)?")
 
 
-@dataclass(frozen=True, eq=False)
-class Fitted:
+class Fitted(NamedTuple):
     """Logarithms are to base 10, volumes are Å³ an atom, and stiffnesses are in GPa."""
 
     elements: dict[str, list[float]]

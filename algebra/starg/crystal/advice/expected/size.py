@@ -2,12 +2,11 @@
 
 import math
 from collections import Counter
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from starg.crystal.advice.expected.fitted import ANIONS, Fitted, fitted, occupants
+from starg.crystal.advice.expected.fitted import ANIONS, fitted, occupants
 from starg.crystal.record import Crystal
 from starg.crystal.tensor.kelvin import Array
 from starg.formats.structures.cell import volume_of
@@ -67,33 +66,25 @@ def _extrapolate(crystal: Crystal | None) -> Estimate | None:
     table = fitted()
     atoms = anions = size = shear = usual = ionic = spheres = 0.0
     for label, sites in Counter(crystal.cell.species).items():
-        if (terms := _site_terms(table, label)) is None:
-            return None
-        atoms += sites * terms[0]
-        anions += sites * terms[1]
-        size += sites * terms[2]
-        shear += sites * terms[3]
-        usual += sites * terms[4]
-        ionic += sites * terms[5]
-        spheres += sites * terms[6]
+        for symbol, share in occupants(label):
+            if (terms := table.elements.get(symbol)) is None:
+                return None
+            count = share * sites
+            atoms += count
+            anions += count * (symbol in ANIONS)
+            size += count * terms[0]
+            shear += count * terms[1]
+            usual += count * terms[2]
+            ionic += count * terms[3]
+            spheres += count * table.radii[symbol] ** 3
     whole = volume_of(crystal.cell.lattice.tolist())
     if 4 / 3 * math.pi * spheres < LEAST_FILLED * whole:
         return None
     volume = math.log10(whole / atoms)
     swelling = volume - (usual + ionic * anions / atoms) / atoms
     pressure = _STIFFENING * max(-swelling - _VOLUME_ERROR, 0.0)
-    slopes = table.slopes
     return Estimate(
-        size / atoms + slopes[0] * volume + pressure, shear / atoms + slopes[1] * volume, swelling
+        size / atoms + table.slopes[0] * volume + pressure,
+        shear / atoms + table.slopes[1] * volume,
+        swelling,
     )
-
-
-@lru_cache(maxsize=1024)
-def _site_terms(table: Fitted, label: str) -> list[float] | None:
-    """What one site adds to each of the sums above; None if it holds no known element."""
-    sums = np.zeros(7)
-    for symbol, share in occupants(label):
-        if (terms := table.elements.get(symbol)) is None:
-            return None
-        sums += share * np.array([1, symbol in ANIONS, *terms, table.radii[symbol] ** 3])
-    return [float(total) for total in sums]
