@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.linalg
 
 import starg
 from crystal import samples as s
@@ -53,3 +54,16 @@ def test_a_standard_tensor_fits_as_ieee_however_the_cell_is_turned(number):
 def test_orthorhombic_ieee_axes_have_c_under_a_under_b():
     rotation = starg.find_symmetry(s.TINI).rotation
     assert_close(np.abs(rotation @ np.diag(s.TINI["lattice"])), [4.2, 5.3, 3.1])
+
+
+@pytest.mark.parametrize("hand", [1, -1])
+@pytest.mark.parametrize("size", [1e-7, 1e-4, 1e-3, 1e-2, 0.08])
+def test_a_strain_within_tolerance_does_not_turn_the_axes(size, hand):
+    """The cube's edges are the rows of the cell's polar factor."""
+    strain = size * np.array([[1, 0.4, -0.3], [0.4, -0.7, 0.2], [-0.3, 0.2, -0.3]])
+    lattice = hand * 3 * (np.eye(3) + strain) @ s.rotation(1)
+    found = starg.find_symmetry(s.cell(lattice, ["Po"], [[0, 0, 0]]), symprec=0.9)
+    assert found.symmetry.point_group == "m-3m"
+    overlaps = found.rotation @ scipy.linalg.polar(lattice)[0].T
+    assert np.abs(overlaps - overlaps.round()).max() < 1e-14
+    assert np.linalg.det(found.rotation) == pytest.approx(1, abs=1e-14)

@@ -35,6 +35,7 @@ Vector = list[float]
 Frame = str | list[Vector]
 
 IDENTITY = np.eye(3)
+_ROUGH = 3e-3  # a strain past which an SVD comes before `nearest_rotation`
 
 
 def turn_about_z(degrees: float) -> Array:
@@ -142,35 +143,38 @@ def orient(
 ) -> list[OrientedGroup]:
     """The symmetry of each cell, from its lattice (3, 3) and the finder's answer.
 
-    A cell is symmetric only within tolerance, so R = A W A⁻¹ is not quite orthogonal. Straining
-    it by M^½, with M the group mean of RᵀR, makes it exactly symmetric without turning it.
+    A cell is symmetric only within tolerance. The group mean of its metric is that of an ideal
+    cell, whose axes are sums of its vectors. The same sums of the real vectors are those axes
+    under a pure strain, which the nearest rotation takes out.
     ``sent`` has the lattices as they were sent, where the search was given other vectors.
     """
     if not answers:
         return []
     groups = [space_group(found.hall_number) for found in answers]
     cells = np.array([found.to_conventional for found in answers]) @ np.array(lattices)
-    metrics = cells @ cells.mT
-    averages = np.array([_metric_average(found.hall_number) for found in answers])
-    inverses = np.linalg.inv(cells)
-    strain = inverses @ (averages @ metrics.reshape(-1, 9, 1)).reshape(-1, 3, 3) @ inverses.mT
-    values, vectors = np.linalg.eigh(strain - IDENTITY)
-    ideal = cells + cells @ (vectors * (np.sqrt(1 + values) - 1)[:, None]) @ vectors.mT
+    metrics = (cells @ cells.mT).reshape(-1, 1, 9)
+    ideals = metrics @ np.array([_metric_average(found.hall_number) for found in answers])
 
-    squares = metrics.diagonal(0, 1, 2).tolist()
-    orders, triads = [], []
-    for group, lengths, cell in zip(groups, squares, ideal.tolist(), strict=True):
+    orders, triads, rough = [], [], []
+    rows = zip(groups, cells.tolist(), metrics.tolist(), ideals.tolist(), strict=True)
+    for index, (group, cell, [metric], [ideal]) in enumerate(rows):
         system = SYSTEMS[group.point_group]
-        x, y, z = order = _axis_order(system, lengths)
-        orders.append(order)
-        triads += _triad(system, cell[x], cell[y], cell[z])
-    rotations = _without_dust(nearest_rotation(np.array(triads).reshape(-1, 3, 3)))
+        orders.append(order := _axis_order(system, squares := metric[::4]))
+        triads += _triad(system, cell, ideal, *order)
+        if math.dist(metric, ideal) > _ROUGH * min(squares):
+            rough.append(index)
+    strained = np.array(triads).reshape(-1, 3, 3)
+    rotations = strained.copy()
+    if rough:
+        left, _, right = np.linalg.svd(strained[rough])
+        rotations[rough] = left @ right
+    rotations = _without_dust(nearest_rotation(rotations))
 
     symmetries = []
     for index, (found, group) in enumerate(zip(answers, groups, strict=True)):
         key, rotation = (found.hall_number, orders[index]), rotations[index]
         if key not in _settings:
-            basis = rotation @ ideal[index].T
+            basis = np.linalg.solve(strained[index].T, cells[index].T)
             present = basis @ group.rotations @ np.linalg.inv(basis)
             _settings[key] = matching_setting(group.point_group, present)
         lattice = (sent or lattices)[index]
@@ -195,23 +199,34 @@ def _axis_order(system: str, squares: list[float]) -> tuple[int, int, int]:
         return (2, 1, 0) if a <= c else (0, 1, 2)
     if system == "orthorhombic":
         return middle, long, short
-    if system == "tetragonal" and (a <= b) == (c < a):
-        return 1, 0, 2
-    return 0, 1, 2
+    return (1, 0, 2) if (a <= b) == (c < a) else (0, 1, 2)
 
 
-def _triad(system: str, near_x: Vector, near_y: Vector, along_z: Vector) -> Vector:
-    """Three rows, end to end. NumPy would take longer to start on them than this to finish."""
-    zx, zy, zz = z = _unit(along_z)
-    yx, yy, yz = y = _unit(_cross(z, near_x))
-    xx, xy, xz = _cross(y, z)
-    # Where y must point along its cell vector, half a turn about z or x brings it there.
-    if yx * near_y[0] + yy * near_y[1] + yz * near_y[2] < 0:
-        if system == "monoclinic":
-            return [-xx, -xy, -xz, -yx, -yy, -yz, zx, zy, zz]
-        if system in ("orthorhombic", "cubic"):
-            return [xx, xy, xz, -yx, -yy, -yz, -zx, -zy, -zz]
-    return [xx, xy, xz, yx, yy, yz, zx, zy, zz]
+def _triad(system: str, cell: list[Vector], metric: Vector, i: int, j: int, k: int) -> Vector:
+    """Three rows, end to end, that are orthonormal under this flattened metric of the cell.
+
+    z is along vector ``k``, and x is near vector ``i``. NumPy would take longer to start on them
+    than this takes to finish.
+    """
+    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = cell[i], cell[j], cell[k]
+    c_z = math.sqrt(metric[4 * k])
+    a_z, b_z = metric[3 * i + k] / c_z, metric[3 * j + k] / c_z
+    a_x = math.sqrt(metric[4 * i] - a_z * a_z)
+    b_x = (metric[3 * i + j] - a_z * b_z) / a_x
+    b_y = math.sqrt(metric[4 * j] - b_z * b_z - b_x * b_x)
+    zx, zy, zz = cx / c_z, cy / c_z, cz / c_z
+    xx, xy, xz = (ax - a_z * zx) / a_x, (ay - a_z * zy) / a_x, (az - a_z * zz) / a_x
+    yx = (bx - b_z * zx - b_x * xx) / b_y
+    yy = (by - b_z * zy - b_x * xy) / b_y
+    yz = (bz - b_z * zz - b_x * xz) / b_y
+    if yx * (zy * xz - zz * xy) + yy * (zz * xx - zx * xz) + yz * (zx * xy - zy * xx) > 0:
+        return [xx, xy, xz, yx, yy, yz, zx, zy, zz]
+    # They are left-handed. Where y must point along its cell vector, another axis gives way.
+    if system == "monoclinic":
+        return [-xx, -xy, -xz, yx, yy, yz, zx, zy, zz]
+    if system in ("orthorhombic", "cubic"):
+        return [xx, xy, xz, yx, yy, yz, -zx, -zy, -zz]
+    return [xx, xy, xz, -yx, -yy, -yz, zx, zy, zz]
 
 
 def matching_setting(symbol: str, present: Array) -> Setting:
@@ -239,9 +254,9 @@ def _generators(setting: Setting) -> Array:
 
 @cache
 def _metric_average(hall_number: int) -> Array:
-    """(9, 9): takes a flattened metric G to the group mean of WᵀGW."""
+    """(9, 9): takes a metric G, flattened to a row, to the group mean of WᵀGW."""
     rotations = space_group(hall_number).rotations
-    mean: Array = np.einsum("nki,nlj->ijkl", rotations, rotations).reshape(9, 9) / len(rotations)
+    mean: Array = np.einsum("nki,nlj->klij", rotations, rotations).reshape(9, 9) / len(rotations)
     return mean
 
 
