@@ -188,3 +188,18 @@ def test_an_extremely_skewed_choice_of_cell_gives_the_same_result(number, finder
         result.tensor, starg.enforce(structure, s.noisy(0)).tensor, atol=1e-7
     )
     assert starg.verify(skewed, s.noisy(0), result)
+
+
+@pytest.mark.parametrize("allowed", [0, 1e-12, 1e-7])
+@pytest.mark.parametrize("number", [149, 160, 186, 198])
+def test_a_tensor_that_is_all_but_forbidden_leaves_an_invariant_one(number, allowed):
+    """The input's round-off is then large beside what remains."""
+    kind, structure = "piezoelectric", s.turned_cell(s.generated(number)[0], s.rotation(2))
+    tensor = wild(1, kind)
+    kept = starg.enforce(structure, tensor, kind=kind).tensor
+    sent = tensor - kept + allowed * kept
+    result = starg.enforce(structure, sent, kind=kind)
+    assert result.certificate.forbidden_fraction_after < 1e-29
+    assert np.abs(result.tensor - allowed * kept).max() < 1e-14 * np.abs(tensor).max()
+    assert result.tensor.any() == result.standard.tensor.any() == bool(allowed)
+    assert starg.verify(structure, sent, result)

@@ -16,6 +16,7 @@ from starg.crystal.tensor.kelvin import Array, energy, fraction
 from starg.crystal.tensor.kinds import symmetric_part
 
 UNCHANGED = 1e-18  # the share of the energy below which a change counts as round-off
+_NOTHING_LEFT = 1e-30  # and that below which the allowed part does
 
 
 class Measures(NamedTuple):
@@ -65,15 +66,18 @@ def correct_records(
     given, projected, raised, output = stages
     parts = given, given - projected, kelvin - symmetric_part(kind, kelvin), raised - projected
     energies = energy(np.array([*parts, output]))
-    energies[2] += [record.tensor.pair_asymmetry for record in records]
-    total, forbidden, asymmetry, lifted, size = energies
 
     # Round-off is not shown as a change: zeros come back as 0, and an exact tensor as it was sent.
-    output = np.where(np.abs(output) < EPS / 2 * np.sqrt(size)[:, None, None], 0.0, output)
+    output = np.where(np.abs(output) < EPS / 2 * np.sqrt(energies[4, :, None, None]), 0.0, output)
     tensors = written.from_kelvin(output)
-    for row in (forbidden + lifted <= 2e-31 * total).nonzero()[0].tolist():
-        if asymmetry[row] == 0 < total[row]:
+    figures = energies.T.tolist()
+    for row, (record, own) in enumerate(zip(records, figures, strict=True)):
+        own[2] += record.tensor.pair_asymmetry
+        total, forbidden, asymmetry, lifted, size = own
+        if forbidden + lifted <= 2e-31 * total and asymmetry == 0 < total:
             tensors[row] = matrices[row]
+        elif size < _NOTHING_LEFT * total and not repairing:
+            tensors[row] = raised[row] = 0
     returned = projector.to_standard(written.to_kelvin(tensors))
     left = energy(np.array([returned - projector.project(returned), returned]))
 
@@ -81,7 +85,7 @@ def correct_records(
         spectra = np.linalg.eigvalsh(np.array([given, projected, returned])).swapaxes(0, 1)
     else:
         spectra = np.linalg.svdvals(given)[:, None, ::-1]
-    rows = zip(energies.T.tolist(), left.T.tolist(), spectra.tolist(), floors, strict=True)
+    rows = zip(figures, left.T.tolist(), spectra.tolist(), floors, strict=True)
     return Corrected(stages, tensors, returned, [_measure(*row, repairing) for row in rows])
 
 

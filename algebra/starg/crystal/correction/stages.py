@@ -3,6 +3,7 @@
 import sys
 from typing import Any, NamedTuple
 
+import numpy as np
 from array_api_compat import device
 
 from starg.crystal.correction.projection import Projector
@@ -27,11 +28,12 @@ def correct(
 ) -> Stages:
     """Correct a stack (..., n, r, c) on its own device. With no ``floor`` there is no repair."""
     given = symmetric_part(kind, projector.to_standard(kelvin))
-    repaired = projected = projector.project(given)
+    raised = projected = projector.project(given)
     if floor is not None:
         xp = namespace(kelvin)
-        floor = xp.asarray(floor, dtype=kelvin.dtype, device=device(kelvin))
-        # Repair keeps the symmetry; projecting again only clears its round-off.
-        repaired = projector.project(symmetric_part(kind, raise_eigenvalues(projected, floor, eps)))
+        floor = xp.asarray(floor, dtype=kelvin.dtype, device=None if xp is np else device(kelvin))
+        raised = symmetric_part(kind, raise_eigenvalues(projected, floor, eps))
+    # Projecting again only clears round-off: the repair's, and that of a large forbidden part.
+    repaired = projector.project(raised)
     output = symmetric_part(kind, projector.from_standard(repaired))
     return Stages(given, projected, repaired, output)
