@@ -59,25 +59,7 @@ def as_array(source: object, name: str, error: type[RecordError], max_size: int 
 
     Raises ``error``, naming the entry, for ragged lists and for anything but finite real numbers.
     """
-    shape: list[int] = []
-    level: list[Any] = [source]
-    if type(source) is list and len(source) <= max_size:
-        shape, level = [len(source)], source
-    while not _NUMBERS.issuperset(map(type, level)):
-        if not _LISTS.issuperset(map(type, level)):
-            level = [unwrap(item) for item in level]
-            if _NUMBERS.issuperset(map(type, level)):
-                break
-            if not _LISTS.issuperset(map(type, level)):
-                raise error(_irregular(level, shape, name))
-        if len(lengths := set(map(len, level))) > 1:
-            raise error(_irregular(level, shape, name))
-        shape.append(lengths.pop())
-        if len(shape) > _MAX_RANK:
-            raise error(f"{name} is nested too deeply")
-        if len(level) * shape[-1] > max_size:
-            raise error(f"{name} has too many entries: {describe_shape(shape)}")
-        level = reduce(iadd, level, [])
+    shape, level = _plain_matrix(source, max_size) or _flattened(source, name, error, max_size)
     try:
         in_range = math.hypot(*level) <= LARGEST
     except OverflowError:
@@ -89,6 +71,41 @@ def as_array(source: object, name: str, error: type[RecordError], max_size: int 
                 fault = "too large to compute with" if finite else "not a finite number"
                 raise error(f"{_entry(name, index, shape)} is {quote(item)}: {fault}")
     return np.fromiter(level, float, len(level)).reshape(shape)
+
+
+def _plain_matrix(rows: Any, max_size: int) -> tuple[list[int], list[Any]] | None:
+    """``_flattened`` for what nearly every record sends: equal lists of Python's own numbers."""
+    if type(rows) is not list or not rows or type(rows[0]) is not list:
+        return None
+    width, entries = len(rows[0]), []
+    if len(rows) * (width or 1) > max_size:
+        return None
+    for row in rows:
+        if type(row) is not list or len(row) != width:
+            return None
+        entries += row
+    return ([len(rows), width], entries) if _NUMBERS.issuperset(map(type, entries)) else None
+
+
+def _flattened(
+    source: object, name: str, error: type[RecordError], max_size: int
+) -> tuple[list[int], list[Any]]:
+    """The shape, and the numbers by rows."""
+    shape: list[int] = []
+    level: list[Any] = [source]
+    while not _NUMBERS.issuperset(map(type, level)):
+        level = [unwrap(item) for item in level]
+        if _NUMBERS.issuperset(map(type, level)):
+            break
+        if not _LISTS.issuperset(map(type, level)) or len(set(map(len, level))) > 1:
+            raise error(_irregular(level, shape, name))
+        shape.append(len(level[0]))
+        if len(shape) > _MAX_RANK:
+            raise error(f"{name} is nested too deeply")
+        if len(level) * shape[-1] > max_size:
+            raise error(f"{name} has too many entries: {describe_shape(shape)}")
+        level = reduce(iadd, level, [])
+    return shape, level
 
 
 def as_number(source: object, name: str, error: type[RecordError]) -> float:

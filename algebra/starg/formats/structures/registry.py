@@ -29,7 +29,7 @@ class _Format(NamedTuple):
 
 
 def _keys(*keys: str) -> Callable[[Any], bool]:
-    return lambda source: any(key in source for key in keys)
+    return lambda source: not source.keys().isdisjoint(keys)
 
 
 def _attributes(*names: str) -> Callable[[Any], bool]:
