@@ -1,6 +1,7 @@
 """The options of a record, checked once for HTTP, the command line and the library."""
 
 from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
 from typing import Annotated, Any, Literal, TypedDict
 
 import numpy as np
@@ -20,6 +21,7 @@ Matrix3 = Annotated[
 _SYMPREC = 0.01
 _FRAMES = ("structure", "ieee", "lammps")
 _ROTATION_TOLERANCE = 2e-3  # admits a rotation printed to three decimals
+_SCALARS = frozenset({str, float, int, bool, type(None)})
 
 
 class SymmetryOptions(BaseModel):
@@ -182,6 +184,11 @@ def refuse_unknown(fields: Iterable[object], known: Collection[str]) -> None:
 def parse_options(fields: Mapping[str, Any]) -> Options:
     """Checked options, or ``InvalidOption`` naming the field at fault."""
     refuse_unknown(fields, OPTION_NAMES)
+    scalars = _SCALARS.issuperset(map(type, fields.values()))
+    return (_remembered if scalars else _checked)(**fields)
+
+
+def _checked(**fields: Any) -> Options:
     plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in fields.items()}
     try:
         options = Options.model_validate(plain)
@@ -198,4 +205,5 @@ def parse_options(fields: Mapping[str, Any]) -> Options:
     return options
 
 
+_remembered = lru_cache(maxsize=64, typed=True)(_checked)
 OPTION_NAMES = frozenset(Options.model_fields)
