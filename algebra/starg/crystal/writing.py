@@ -16,7 +16,7 @@ from starg.crystal.record import Record
 from starg.crystal.symmetry.axes import OrientedGroup, Setting
 from starg.crystal.symmetry.forms import independent_constants, irrep_projectors
 from starg.crystal.tensor.harmonics import harmonic_fractions
-from starg.crystal.tensor.kelvin import Array, Shape, energy
+from starg.crystal.tensor.kelvin import Array, Shape
 from starg.crystal.tensor.kinds import Kind, symmetric_part
 from starg.crystal.tensor.notations import standard_convention
 
@@ -127,20 +127,18 @@ def _add_detail(
     write: WriteMatrix,
 ) -> None:
     """Fill in the results that are these ``rows`` of the batch."""
-    stages = corrected.stages
-    stacks = np.array([stages.given, corrected.returned, symmetric_part(kind, stages.repaired)])
-    if len(rows) < len(stages.given):
-        stacks = stacks.take(rows, axis=1)
-    shares, (given, _, kelvin) = harmonic_fractions(stacks.reshape(-1, *kind.shape)), stacks
-    before, after, corrected_shares = (
-        shares[k * len(rows) : (k + 1) * len(rows)] for k in range(3)
-    )
+    given, returned, kelvin = corrected.stages.given, corrected.returned, corrected.stages.repaired
+    if len(rows) < len(given):
+        given, returned, kelvin = given[rows], returned[rows], kelvin[rows]
+    kelvin = symmetric_part(kind, kelvin)
+    shares = harmonic_fractions(np.concatenate([given, returned]))
+    before, after = shares[: len(rows)], shares[len(rows) :]
     standards = standard_convention(kind).from_kelvin(kelvin) + 0.0
     for index, (result, symmetry) in enumerate(pairs):
         labels, projectors = _stacked_projectors(symmetry.acting, kind.shape)
-        energies = energy(projectors @ given[index].reshape(-1, 1))
+        parts = projectors.dot(given[index].ravel()).reshape(len(labels), -1)
         result["certificate"] |= {
-            "irreps": dict(zip(labels, energies.tolist(), strict=True)),
+            "irreps": dict(zip(labels, np.vecdot(parts, parts).tolist(), strict=True)),
             "generators": list(write(symmetry.generators())),
         }
         if not kind.planar:
@@ -154,7 +152,7 @@ def _add_detail(
     if has_moduli(kind):
         measures = [corrected.measures[row] for row in rows]
         stable, repaired = [m.stable[2] for m in measures], [m.repaired for m in measures]
-        described = describe_moduli(kind, kelvin, stable, repaired, corrected_shares)
+        described = describe_moduli(kind, kelvin, stable, repaired, after)
         for (result, _), moduli in zip(pairs, described, strict=True):
             result["moduli"] = moduli
 
@@ -162,4 +160,4 @@ def _add_detail(
 @cache
 def _stacked_projectors(setting: Setting, shape: Shape) -> tuple[list[str], Array]:
     projectors = irrep_projectors(setting, shape)
-    return list(projectors), np.array(list(projectors.values()))
+    return list(projectors), np.concatenate(list(projectors.values()))

@@ -20,6 +20,8 @@ _SET_BY_FLOOR = {
     ELASTIC: ["bulk.reuss", "shear.reuss", *_MIXED],
     COMPLIANCE: ["bulk.voigt", "shear.voigt", *_MIXED, "anisotropy_type"],
 }
+# Takes a flattened 6×6 to the sum of its upper 3×3 and its trace.
+_SUMS = np.array([np.pad(np.ones((3, 3)), (0, 3)), np.eye(6)]).reshape(2, 36).T.copy()
 
 
 def has_moduli(kind: Kind) -> bool:
@@ -46,16 +48,21 @@ def describe_moduli(
     if shares is None or kind is not ELASTIC:
         with np.errstate(all="ignore"):
             shares = harmonic_fractions(both[0])
-    blocks = np.add.reduce(np.add.reduce(both[..., :3, :3], 3), 2).tolist()
-    rows = zip(*blocks, *both.trace(0, 2, 3).tolist(), shares, strict=True)
+    stiffness, compliance = (both.reshape(2, -1, 1, 36) @ _SUMS).tolist()
+    rows = zip(stiffness, compliance, shares, repaired, strict=True)
     return [
-        _moduli(*row) | {"set_by_floor": list(_SET_BY_FLOOR[kind]) if floored else []}
-        for row, floored in zip(rows, repaired, strict=True)
+        _moduli(*c, *s, own, list(_SET_BY_FLOOR[kind]) if floored else [])
+        for [c], [s], own, floored in rows
     ]
 
 
 def _moduli(
-    c_block: float, s_block: float, c_trace: float, s_trace: float, shares: dict[str, float]
+    c_block: float,
+    c_trace: float,
+    s_block: float,
+    s_trace: float,
+    shares: dict[str, float],
+    set_by_floor: list[str],
 ) -> dict[str, Any]:
     """From the sum of the upper 3×3 and the trace, of the stiffness and of the compliance."""
     # The mean over all rotations has one eigenvalue for a change of volume, and five for shape.
@@ -65,22 +72,25 @@ def _moduli(
     bulk_reuss, shear_reuss = _over(1, 3 * s_volume), _over(1, 2 * s_shape)
     bulk, shear = (bulk_voigt + bulk_reuss) / 2, (shear_voigt + shear_reuss) / 2
     anisotropic = shares["l2"] + shares["l4"]
+    universal = _over(5 * shear_voigt, shear_reuss) + _over(bulk_voigt, bulk_reuss) - 6
     return {
-        "bulk": _finite(voigt=bulk_voigt, reuss=bulk_reuss, hill=bulk),
-        "shear": _finite(voigt=shear_voigt, reuss=shear_reuss, hill=shear),
-    } | _finite(
-        young=_over(9 * bulk * shear, 3 * bulk + shear),
-        poisson=_over(3 * bulk - 2 * shear, 6 * bulk + 2 * shear),
-        universal_anisotropy=_over(5 * shear_voigt, shear_reuss)
-        + _over(bulk_voigt, bulk_reuss)
-        - 6,
-        anisotropy_type=shares["l4"] / anisotropic if anisotropic > 1e-24 else math.nan,
-    )
+        "bulk": {"voigt": _finite(bulk_voigt), "reuss": _finite(bulk_reuss), "hill": _finite(bulk)},
+        "shear": {
+            "voigt": _finite(shear_voigt),
+            "reuss": _finite(shear_reuss),
+            "hill": _finite(shear),
+        },
+        "young": _finite(_over(9 * bulk * shear, 3 * bulk + shear)),
+        "poisson": _finite(_over(3 * bulk - 2 * shear, 6 * bulk + 2 * shear)),
+        "universal_anisotropy": _finite(universal),
+        "anisotropy_type": shares["l4"] / anisotropic if anisotropic > 1e-24 else None,
+        "set_by_floor": set_by_floor,
+    }
 
 
 def _over(top: float, bottom: float) -> float:
     return top / bottom if bottom else math.nan
 
 
-def _finite(**values: float) -> dict[str, Any]:
-    return {name: value if math.isfinite(value) else None for name, value in values.items()}
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

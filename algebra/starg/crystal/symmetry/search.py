@@ -131,7 +131,8 @@ def found_in(dataset: spglib.SpglibDataset, sites: Sites) -> Found:
     """
     lattice, points, *_ = sites
     change, primitive = dataset.transformation_matrix, dataset.primitive_lattice
-    undo, per_cell, per_primitive = np.linalg.inv(np.array([change, lattice, primitive]))
+    transposed = [matrix.T.tolist() for matrix in (change, lattice, primitive)]
+    undo, per_cell, per_primitive = np.array([reciprocal_rows(rows) for rows in transposed])
     standard = np.empty_like(dataset.std_positions)
     standard[dataset.std_mapping_to_primitive] = dataset.std_positions
     ideal = (standard.take(dataset.mapping_to_primitive, 0) - dataset.origin_shift).dot(undo.T)

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from starg.crystal.tensor.kelvin import Array, Shape, embedding, energy, fraction
+from starg.crystal.tensor.kelvin import Array, Shape, embedding
 
 
 @cache
@@ -31,11 +31,22 @@ def generator(spin: Array, side: int) -> Array:
 
 
 def harmonic_fractions(kelvin: Array) -> list[dict[str, float]]:
-    """For each Kelvin matrix of (n, r, c), the share of its energy in each l."""
+    """For each Kelvin matrix of (n, r, c), symmetric if square, its share of energy in each l."""
     count, rows, columns = kelvin.shape
-    flat, bases = kelvin.reshape(count, -1, 1), harmonic_bases((rows, columns))
-    energies = [energy(part).tolist() for part in (kelvin, *(b @ flat for b in bases.values()))]
-    return [
-        {degree: fraction(part, total) for degree, part in zip(bases, parts, strict=True)}
-        for total, *parts in zip(*energies, strict=True)
-    ]
+    degrees, basis, sums = _stacked_bases((rows, columns))
+    parts = kelvin.reshape(count, 1, -1) @ basis
+    shares = []
+    for [energies] in ((parts * parts) @ sums).tolist():
+        total = sum(energies) or 1
+        shares.append(
+            {degree: part / total for degree, part in zip(degrees, energies, strict=True)}
+        )
+    return shares
+
+
+@cache
+def _stacked_bases(shape: Shape) -> tuple[list[str], Array, Array]:
+    """The degrees, all their basis vectors as columns, and the matrix that sums each degree's."""
+    bases = harmonic_bases(shape)
+    sums = np.eye(len(bases)).repeat([len(basis) for basis in bases.values()], axis=0)
+    return list(bases), np.concatenate(list(bases.values())).T.copy(), sums

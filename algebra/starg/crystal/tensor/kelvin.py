@@ -83,7 +83,9 @@ def embedding(side: int) -> Array:
 
 def energy(matrices: Array) -> Any:
     """Squared Frobenius norms over the last two axes."""
-    return np.add.reduce(matrices * matrices, (-2, -1))
+    shape = matrices.shape
+    flat = matrices.reshape(*shape[:-2], shape[-2] * shape[-1])
+    return np.vecdot(flat, flat)
 
 
 def fraction(part: Any, whole: Any) -> Any:
