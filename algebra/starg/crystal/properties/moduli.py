@@ -51,20 +51,19 @@ def describe_moduli(
     stiffness, compliance = (both.reshape(2, -1, 1, 36) @ _SUMS).tolist()
     rows = zip(stiffness, compliance, shares, repaired, strict=True)
     return [
-        _moduli(*c, *s, own, list(_SET_BY_FLOOR[kind]) if floored else [])
+        _moduli(c, s, own, list(_SET_BY_FLOOR[kind]) if floored else [])
         for [c], [s], own, floored in rows
     ]
 
 
 def _moduli(
-    c_block: float,
-    c_trace: float,
-    s_block: float,
-    s_trace: float,
+    stiffness: list[float],
+    compliance: list[float],
     shares: dict[str, float],
     set_by_floor: list[str],
 ) -> dict[str, Any]:
     """From the sum of the upper 3×3 and the trace, of the stiffness and of the compliance."""
+    (c_block, c_trace), (s_block, s_trace) = stiffness, compliance
     # The mean over all rotations has one eigenvalue for a change of volume, and five for shape.
     c_volume, s_volume = c_block / 3, s_block / 3
     c_shape, s_shape = (c_trace - c_volume) / 5, (s_trace - s_volume) / 5
