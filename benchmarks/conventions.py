@@ -25,7 +25,7 @@ from starg.crystal.advice.case import Case
 from starg.crystal.advice.expected.bonds import bond_support
 from starg.crystal.advice.mismatch import frame_mismatch
 from starg.crystal.advice.plausibility import implausible_magnitude
-from starg.crystal.advice.table import record_warnings
+from starg.crystal.advice.table import warnings_of
 from starg.crystal.symmetry.axes import IDENTITY
 from starg.crystal.tensor.kelvin import Array, energy, rotate, weights
 from starg.crystal.tensor.kinds import ELASTIC
@@ -160,9 +160,8 @@ class Study:
         print("  sent with no option      over 2% wrong   of those, with no warning")
         for title, (tensors, _) in self.slips.items():
             wrong = energy(tensors - self.true) > 0.02**2 * energy(self.true)
-            quiet = [
-                not found for found in self.each(record_warnings, resent(self.de_jong, tensors))
-            ]
+            sent = resent(self.de_jong, tensors)
+            quiet = self.each(lambda case: not warnings_of([case])[0], sent)
             print(f"  {title:<24}{wrong.sum():>14}{(wrong & quiet).sum():>28}")
         return []
 

@@ -18,7 +18,8 @@ from starg.crystal.options import (
 from starg.crystal.pipeline import Context, Outcome, batch_entry, process, process_with_stacks
 from starg.crystal.properties.describe import compliance_roots
 from starg.crystal.properties.extremes import sample_directions
-from starg.crystal.record import MAX_ATOMS, read_record
+from starg.crystal.reading import read_record
+from starg.crystal.record import MAX_ATOMS
 from starg.crystal.results import read_entry
 from starg.crystal.results.model import Model
 from starg.crystal.sources import as_source, file_contents, holds_many, rows_of

@@ -127,7 +127,7 @@ def test_too_many_atoms_are_refused():
 def test_the_watch_is_told_of_each_record_before_its_work():
     seen = []
     run([GOOD, {}, GOOD], watch=seen.append)
-    assert seen == [0, 1, 2, 0, 2, None]
+    assert seen == [0, 1, 2, *[0, 2] * 5, None]
 
 
 def test_a_failure_keeps_its_place_and_id():

@@ -11,7 +11,8 @@ from array_api_compat import array_namespace, device, is_array_api_obj, is_torch
 from starg.crystal.correction.projection import Projector
 from starg.crystal.correction.stages import correct
 from starg.crystal.options import LayerKeywords, parse_options, refuse_unknown
-from starg.crystal.record import MAX_ATOMS, Crystal, read_crystal, search, symmetries_of
+from starg.crystal.reading import read_crystal
+from starg.crystal.record import MAX_ATOMS, Crystal, search, symmetries_of
 from starg.crystal.sources import as_source, sequence_of
 from starg.crystal.symmetry.axes import Setting
 from starg.crystal.tensor.kelvin import Array

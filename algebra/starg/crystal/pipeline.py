@@ -1,6 +1,6 @@
 """The one path of every record: read → symmetry → project → repair → certify."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,7 +9,8 @@ import numpy as np
 from starg.crystal.correction.backend import Backend
 from starg.crystal.correction.stack import Corrected, correct_records
 from starg.crystal.options import Options
-from starg.crystal.record import Bounds, Record, read_record, search, settle, symmetries_of
+from starg.crystal.reading import Draft, add_crystal, add_tensor, begin_record
+from starg.crystal.record import Bounds, Record, begin_search, end_search, settle, symmetries_of
 from starg.crystal.symmetry.axes import OrientedGroup
 from starg.crystal.writing import WriteMatrix, write_results
 from starg.errors import RecordError, StrictWarning
@@ -61,18 +62,7 @@ def correct_sources(
     sources: Sequence[object], defaults: Options, context: Context
 ) -> tuple[dict[int, RecordError], list[Stack]]:
     """All the steps but the last: the errors by position, and the other records, corrected."""
-    errors: dict[int, RecordError] = {}
-
-    def read(source: object) -> Record:
-        if isinstance(source, RecordError):
-            raise source
-        return read_record(source, defaults, context.max_atoms)
-
-    # Two passes, because a search between two reads evicts the reader from the processor's caches.
-    records = _each(read, dict(enumerate(sources)), context, errors)
-    records = _each(_searched, records, context, errors)
-    context.watch(None)
-
+    errors, records = _read_and_search(sources, defaults, context)
     crystals = [record.crystal for record in records.values()]
     symmetries = symmetries_of(crystals, [record.options for record in records.values()])
     batches: dict[object, list[tuple[int, Record, OrientedGroup]]] = {}
@@ -93,25 +83,42 @@ def correct_sources(
     return errors, stacks
 
 
-def _each(
-    step: Callable[[Any], Record],
-    items: Mapping[int, object],
-    context: Context,
-    errors: dict[int, RecordError],
-) -> dict[int, Record]:
-    done = {}
-    for index, item in items.items():
-        context.watch(index)
-        try:
-            done[index] = step(item)
-        except RecordError as error:
-            errors[index] = error.with_traceback(None)
-    return done
+def _read_and_search(
+    sources: Sequence[object], defaults: Options, context: Context
+) -> tuple[dict[int, RecordError], dict[int, Record]]:
+    """All records take a step before any takes the next, so its code stays in the CPU's caches."""
+    asked: set[Hashable] = set()
 
+    def begin(source: object) -> Draft:
+        if isinstance(source, RecordError):
+            raise source
+        return begin_record(source, defaults, context.max_atoms)
 
-def _searched(record: Record) -> Record:
-    search(record.crystal, record.tensor)
-    return record
+    def pose(record: Record) -> Record:
+        begin_search(record.crystal, record.tensor)
+        return record
+
+    def ask(record: Record) -> Record:
+        if record.crystal and record.crystal.query:
+            record.crystal.query.ask(asked)
+        return record
+
+    def answer(record: Record) -> Record:
+        end_search(record.crystal, record.tensor)
+        return record
+
+    errors: dict[int, RecordError] = {}
+    items: dict[int, Any] = dict(enumerate(sources))
+    for step in (begin, add_crystal, add_tensor, pose, ask, answer):
+        for index, item in list(items.items()):
+            context.watch(index)
+            try:
+                items[index] = step(item)
+            except RecordError as error:
+                errors[index] = error.with_traceback(None)
+                del items[index]
+    context.watch(None)
+    return errors, items
 
 
 def batch_entry(index: int, source: object, outcome: Outcome) -> dict[str, Any]:

@@ -1,33 +1,28 @@
-"""One record, read and searched: all the work that cannot be done on a whole batch at once."""
+"""One record and its crystal, from the search to the oriented group."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from starg.crystal.options import OPTION_NAMES, Options, parse_options, refuse_unknown
-from starg.crystal.sources import file_contents
-from starg.crystal.symmetry.axes import SYSTEMS, OrientedGroup, nearest_rotation, orient
+from starg.crystal.options import Options
+from starg.crystal.symmetry.axes import OrientedGroup, nearest_rotation, orient
 from starg.crystal.symmetry.completion import complete
 from starg.crystal.symmetry.declared import declared_group
-from starg.crystal.symmetry.finder import find_space_group
-from starg.crystal.symmetry.geometry import Geometry, inspect_geometry, unskewed
+from starg.crystal.symmetry.finder import Query, query_for
+from starg.crystal.symmetry.geometry import Geometry
 from starg.crystal.symmetry.search import Found
-from starg.crystal.symmetry.sheets.cell import Sheet, find_sheet
+from starg.crystal.symmetry.sheets.cell import Sheet
 from starg.crystal.symmetry.sheets.group import PlaneGroup
 from starg.crystal.symmetry.sheets.slab import Slab, from_slab
 from starg.crystal.symmetry.tolerance import Nearby, choose_symprec, find_nearby
-from starg.crystal.tensor.given import Tensor, load_tensor
+from starg.crystal.tensor.given import Tensor
 from starg.crystal.tensor.kinds import SHEET
-from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
-from starg.formats import Cell, read_structure
+from starg.errors import InvalidTensor
+from starg.formats import Cell
 from starg.formats.structures.cell import MAX_ATOMS as MAX_ATOMS
 from starg.formats.structures.masses import Packing, packing_of
-
-_DATA_FIELDS = frozenset({"structure", "tensor", "id", "metadata"})
-RECORD_FIELDS = _DATA_FIELDS | OPTION_NAMES
 
 
 @dataclass(frozen=True)
@@ -36,7 +31,7 @@ class Bounds:
 
     max_atoms: int = MAX_ATOMS
     watch: Callable[[int | None], None] = lambda index: None
-    """Told a record's position before it is read and before it is searched, and then None."""
+    """Told a record's position before each step of its reading and search, and then None."""
 
 
 @dataclass(slots=True)
@@ -48,6 +43,8 @@ class Crystal:
     sheet: Sheet | None
     options: Options
     """Those of the search. After it, ``symprec`` is a number."""
+    query: Query | None = None
+    """The search, while it is under way."""
     found: Found | None = None
     """None until the search, and for a declared group."""
     nearby: Nearby | None = None
@@ -91,61 +88,6 @@ class Record:
         return replace(symmetry, rotation=nearest_rotation(symmetry.rotation @ turn))
 
 
-def record_options(fields: object, defaults: Options) -> tuple[Mapping[str, Any], Options]:
-    """Check a record's field names, and lay its own options over the defaults."""
-    if not isinstance(fields, Mapping):
-        raise InvalidOption("a record should be an object with the fields structure and tensor")
-    options = defaults
-    if not fields.keys() <= _DATA_FIELDS:
-        refuse_unknown(fields, RECORD_FIELDS)
-        own = {name: value for name, value in fields.items() if name in OPTION_NAMES}
-        options = parse_options(
-            {name: getattr(defaults, name) for name in defaults.model_fields_set} | own
-        )
-    if fields.get("tensor") is None:
-        if fields.get("structure") is None and not options.point_group:
-            raise InvalidStructure("structure is missing")
-        raise InvalidTensor("tensor is missing")
-    return fields, options
-
-
-def read_crystal(source: object, options: Options, max_atoms: int) -> Crystal:
-    sent = _read_cell(file_contents(source, InvalidStructure), options, max_atoms)
-    sheet = find_sheet(sent) if options.kind == SHEET.name else None
-    cell = sheet.cell if sheet else sent
-    geometry = inspect_geometry(cell, options.tolerance)
-    if geometry.skewed and not sheet:
-        cell = unskewed(cell)
-    return Crystal(sent, cell, geometry, sheet, options)
-
-
-def _read_cell(source: object, options: Options, max_atoms: int) -> Cell:
-    return read_structure(source, cif_axes=options.cif_axes or "pymatgen", max_atoms=max_atoms)
-
-
-def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
-    """Make every refusal that needs no symmetry search."""
-    fields, options = record_options(source, defaults)
-    structure, declared = fields.get("structure"), options.point_group
-    if options.kind == SHEET.name and declared and SYSTEMS.get(declared) == "cubic":
-        raise InvalidOption(f"point_group {declared} is cubic, which no sheet is")
-    crystal = None if structure is None else read_crystal(structure, options, max_atoms)
-    tensor = load_tensor(file_contents(fields["tensor"], InvalidTensor), options)
-    if tensor.frame and options.frame == "structure":
-        options = options.model_copy(update={"frame": tensor.frame})
-    record = Record(fields.get("id"), fields.get("metadata"), options, tensor, crystal)
-    if tensor.structure is not None and crystal is None:
-        record.crystal = read_crystal(tensor.structure, options, max_atoms)
-    elif tensor.structure is not None:
-        with suppress(RecordError):  # it is only evidence, and the record stands without it
-            record.own_cell = _read_cell(tensor.structure, options, max_atoms)
-    if record.crystal is None and not options.point_group:
-        raise InvalidStructure(
-            "structure is missing, and the tensor holds none; send one, or declare point_group"
-        )
-    return record
-
-
 def choose_tolerance(crystal: Crystal, tensor: Tensor | None) -> None:
     """Replace ``auto`` by a number."""
     if crystal.options.symprec == "auto":
@@ -155,9 +97,19 @@ def choose_tolerance(crystal: Crystal, tensor: Tensor | None) -> None:
 
 def search(crystal: Crystal | None, tensor: Tensor | None = None) -> None:
     """Fill in ``found``, and for a record with a tensor ``nearby``, unless a group is declared."""
+    begin_search(crystal, tensor)
+    end_search(crystal, tensor)
+
+
+def begin_search(crystal: Crystal | None, tensor: Tensor | None) -> None:
     if crystal is not None and not crystal.options.point_group:
         choose_tolerance(crystal, tensor)
-        crystal.found = find_space_group(crystal.cell, crystal.options)
+        crystal.query = query_for(crystal.cell, crystal.options)
+
+
+def end_search(crystal: Crystal | None, tensor: Tensor | None) -> None:
+    if crystal is not None and crystal.query is not None:
+        crystal.found, crystal.query = crystal.query.answer(), None
         if tensor is not None:
             crystal.nearby = find_nearby(crystal.cell, crystal.options, crystal.found, tensor)
 

@@ -6,8 +6,9 @@ from typing import Any
 from starg.crystal.advice.table import structure_warnings
 from starg.crystal.options import SymmetryOptions, parse_options, refuse_unknown
 from starg.crystal.pipeline import Context
-from starg.crystal.record import read_crystal, search, symmetries_of
-from starg.crystal.symmetry.finder import find_space_group
+from starg.crystal.reading import read_crystal
+from starg.crystal.record import search, symmetries_of
+from starg.crystal.symmetry.finder import query_for
 from starg.crystal.symmetry.forms import independent_constants
 from starg.crystal.symmetry.geometry import inspect_geometry
 from starg.crystal.symmetry.search import space_group
@@ -39,7 +40,9 @@ def survey(fields: object, context: Context) -> dict[str, Any]:
         context.watch(0)
         try:
             inspect_geometry(crystal.cell, symprec)
-            found = find_space_group(crystal.cell, options.model_copy(update={"symprec": symprec}))
+            found = query_for(
+                crystal.cell, options.model_copy(update={"symprec": symprec})
+            ).answer()
         except RecordError:
             continue
         group = space_group(found.hall_number)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from starg.crystal.advice.case import Case
-from starg.crystal.advice.table import record_warnings
+from starg.crystal.advice.table import warnings_of
 from starg.crystal.correction.stack import UNCHANGED, Corrected, Measures
 from starg.crystal.properties.describe import describe_properties
 from starg.crystal.properties.moduli import describe_moduli, has_moduli
@@ -31,7 +31,8 @@ def write_results(
     corrected: Corrected,
     write: WriteMatrix,
 ) -> list[dict[str, Any]]:
-    rows = zip(records, symmetries, corrected.measures, write(corrected.tensors), strict=True)
+    cases = [Case(*row) for row in zip(records, symmetries, corrected.measures, strict=True)]
+    rows = zip(cases, write(corrected.tensors), warnings_of(cases), strict=True)
     results = [_brief(*row) for row in rows]
     full = [index for index, record in enumerate(records) if record.options.detail == "full"]
     kind = records[0].tensor.convention.kind
@@ -55,9 +56,8 @@ def _sheet(record: Record, matrix: Array, measures: Measures) -> dict[str, Any]:
     }
 
 
-def _brief(
-    record: Record, symmetry: OrientedGroup, measures: Measures, tensor: object
-) -> dict[str, Any]:
+def _brief(case: Case, tensor: object, warnings: list[dict[str, Any]]) -> dict[str, Any]:
+    record, symmetry, measures = case
     floor, stability = record.floor, None
     if floor is not None:
         stable, least = measures.stable, measures.min_eigenvalues
@@ -87,7 +87,7 @@ def _brief(
             "forbidden_fraction_after": measures.fraction_after,
             "stability": stability,
         },
-        "warnings": record_warnings(Case(record, symmetry, measures)),
+        "warnings": warnings,
     }
 
 

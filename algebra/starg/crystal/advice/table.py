@@ -1,6 +1,6 @@
 """Every warning. The manual and the web page are held to this table by tests."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from starg.crystal.advice import figures, mismatch, nearby, plausibility, sheet, source, structure
@@ -47,15 +47,18 @@ WARNINGS: dict[str, Evidence] = {
 }
 
 
-def record_warnings(case: Case) -> list[dict[str, Any]]:
-    crystal, warnings = case.record.crystal, []
+def warnings_of(cases: Sequence[Case]) -> list[list[dict[str, Any]]]:
+    """For each case, its warnings."""
+    rows: list[tuple[Case, Crystal | None, list[dict[str, Any]]]]
+    rows = [(case, case.record.crystal, []) for case in cases]
     for code, (of_case, of_structure) in WARNINGS.items():
-        found = of_case(case) if of_case else None
-        if not found and of_structure and crystal:
-            found = of_structure(crystal)
-        if found:
-            warnings.append(found.plain(code))
-    return warnings
+        for case, crystal, warnings in rows:
+            found = of_case(case) if of_case else None
+            if not found and of_structure and crystal:
+                found = of_structure(crystal)
+            if found:
+                warnings.append(found.plain(code))
+    return [warnings for _, _, warnings in rows]
 
 
 def structure_warnings(crystal: Crystal) -> list[dict[str, Any]]:

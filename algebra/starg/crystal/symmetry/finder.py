@@ -9,14 +9,14 @@ from functools import lru_cache
 
 from starg.crystal.options import SymmetryOptions
 from starg.crystal.symmetry.cubic import CubicShape, cubic_shape, shares_axes
-from starg.crystal.symmetry.large import search_any_size
+from starg.crystal.symmetry.large import may_fold, search_any_size
 from starg.crystal.symmetry.magnetic import search_magnetic
 from starg.crystal.symmetry.search import (
+    Ask,
     Found,
-    Search,
     Sites,
-    search_fast,
-    search_spglib,
+    ask_fast,
+    ask_spglib,
     sites_of,
     space_group,
 )
@@ -24,34 +24,49 @@ from starg.crystal.tensor.kinds import find_kind
 from starg.formats import Cell
 
 CACHE_SIZE = 4096
-_SEARCHES: dict[str, Search] = {"spglib": search_spglib, "fast": search_fast}
+_FINDERS: dict[str, Ask] = {"spglib": ask_spglib, "fast": ask_fast}
 _FIRST_CUBIC_GROUP = 195
 
 _answers: OrderedDict[Hashable, Found] = OrderedDict()
 _lock = threading.Lock()
 
 
-def find_space_group(cell: Cell, options: SymmetryOptions) -> Found:
-    """The group of a cell under a record's options."""
-    return search_sites(
-        sites_of(cell, options.magnetic), options.tolerance, options.finder, options.kind
-    )
+class Query:
+    """The search of a cell, unless it or a cubic cell of its shape has been searched before."""
+
+    def __init__(self, sites: Sites, symprec: float, finder: str, kind: str) -> None:
+        self._sites, self._symprec, self._ask = sites, symprec, _FINDERS[finder]
+        self._read: Callable[[], Found] | None = None
+        lattice, points, types, moments = sites
+        shape = cubic_shape(lattice, points, types, symprec) if moments is None else None
+        # Which way round a cube's axes go differs between cells of one shape, and sets e14's sign.
+        self._shared = shape and find_kind(kind)[0].symmetric and _search_shape(shape, finder)
+        if not self._shared:
+            digest = hashlib.sha256(lattice.tobytes() + points.tobytes() + array("i", types))
+            if moments is not None:
+                digest.update(moments.tobytes())
+            self._key = digest.digest(), symprec, finder if moments is None else "magnetic"
+
+    def ask(self, asked: set[Hashable]) -> None:
+        """Call the finder ahead of ``answer``, unless a query in this set has done so."""
+        if self._shared or self._key in _answers or self._key in asked:
+            return
+        if self._sites.moments is None and not may_fold(self._sites, self._symprec):
+            asked.add(self._key)
+            self._read = self._ask(self._sites, self._symprec)
+
+    def answer(self) -> Found:
+        return self._shared or _remember(self._key, self._read or self._search)
+
+    def _search(self) -> Found:
+        if self._sites.moments is not None:
+            return search_any_size(self._sites, self._symprec, search_magnetic)
+        return search_any_size(self._sites, self._symprec, lambda *small: self._ask(*small)())
 
 
-def search_sites(sites: Sites, symprec: float, finder: str, kind: str) -> Found:
-    """Search a cell, unless it or a cubic cell of its shape has been searched before."""
-    lattice, points, types, moments = sites
-    shape = cubic_shape(lattice, points, types, symprec) if moments is None else None
-    # Which way round a cube's axes go differs between cells of one shape, and sets the sign of e14.
-    if shape and find_kind(kind)[0].symmetric and (found := _search_shape(shape, finder)):
-        return found
-    digest = hashlib.sha256(lattice.tobytes() + points.tobytes() + array("i", types))
-    search = _SEARCHES[finder]
-    if moments is not None:
-        digest.update(moments.tobytes())
-        search = search_magnetic
-    key = digest.digest(), symprec, search
-    return _remember(key, lambda: search_any_size(sites, symprec, search))
+def query_for(cell: Cell, options: SymmetryOptions) -> Query:
+    """The search for the group of a cell under a record's options."""
+    return Query(sites_of(cell, options.magnetic), options.tolerance, options.finder, options.kind)
 
 
 def clear_cache() -> None:
@@ -64,7 +79,7 @@ def clear_cache() -> None:
 @lru_cache(CACHE_SIZE)  # apart from the cells, whose stream would push out the rarer shapes
 def _search_shape(shape: CubicShape, finder: str) -> Found | None:
     """The answer for every cell of this shape; None if the crystal in it is not cubic."""
-    found = _SEARCHES[finder](shape.ideal_cell(), 1e-5)
+    found = _FINDERS[finder](shape.ideal_cell(), 1e-5)()
     group = space_group(found.hall_number)
     cubic = group.number >= _FIRST_CUBIC_GROUP
     return found if cubic and shares_axes(found.to_conventional, group.rotations) else None

@@ -50,15 +50,19 @@ class Folded(NamedTuple):
         )
 
 
+def may_fold(sites: Sites, symprec: float) -> bool:
+    count = len(sites.points)
+    return count > LARGE or (count >= _SUPERCELL and symprec > _LOOSE)
+
+
 def fold_for_search(sites: Sites, symprec: float) -> Folded | None:
     """The primitive cell, or None if a finder should see the cell as it is."""
-    count = len(sites.points)
-    if count <= LARGE and (count < _SUPERCELL or symprec <= _LOOSE):
+    if not may_fold(sites, symprec):
         return None
     folded = fold(sites, symprec)
     # Among equivalent IEEE axes a finder chooses by the cell that it sees, so it sees the cell as
     # sent wherever that is quick and safe.
-    quick = count <= _QUICK_IF_PERFECT and len(folded.sites.points) <= LARGE
+    quick = len(sites.points) <= _QUICK_IF_PERFECT and len(folded.sites.points) <= LARGE
     return None if quick and 8 * folded.distortion < symprec == folded.symprec else folded
 
 

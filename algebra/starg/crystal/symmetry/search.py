@@ -6,14 +6,14 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import moyopy
 import numpy as np
 import spglib
 
-from starg.crystal.symmetry.geometry import Rows, reciprocal_rows
+from starg.crystal.symmetry.geometry import reciprocal_rows
 from starg.crystal.tensor.kelvin import Array
 from starg.errors import SymmetryNotFound
 from starg.formats import Cell
@@ -50,6 +50,8 @@ class Found(NamedTuple):
 
 
 Search = Callable[[Sites, float], Found]
+Ask = Callable[[Sites, float], Callable[[], Found]]
+"""Calls a finder, and leaves its answer to be read."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,7 +122,11 @@ def _quietly(function: Any, *arguments: Any, **options: Any) -> Any:
 
 
 def search_spglib(sites: Sites, symprec: float) -> Found:
-    return found_in(call_spglib(spglib.get_symmetry_dataset, sites[:3], symprec), sites)
+    return ask_spglib(sites, symprec)()
+
+
+def ask_spglib(sites: Sites, symprec: float) -> Callable[[], Found]:
+    return partial(found_in, call_spglib(spglib.get_symmetry_dataset, sites[:3], symprec), sites)
 
 
 def found_in(dataset: spglib.SpglibDataset, sites: Sites) -> Found:
@@ -151,24 +157,27 @@ def longest(vectors: Array) -> float:
     return math.sqrt(max((vectors * vectors).dot(_ONES).tolist()))
 
 
-def search_fast(sites: Sites, symprec: float) -> Found:
+def ask_fast(sites: Sites, symprec: float) -> Callable[[], Found]:
+    cell = moyopy.Cell(sites.lattice.tolist(), sites.points.tolist(), sites.types)
+    return partial(_trusted, _search_moyopy(cell, symprec * _LOOSER), sites, symprec)
+
+
+def _trusted(loose: moyopy.MoyoDataset | None, sites: Sites, symprec: float) -> Found:
     """moyopy's answer where the tolerance does not matter to it, and spglib's elsewhere."""
-    lattice, points = sites.lattice.tolist(), sites.points.tolist()
-    loose = _search_moyopy(moyopy.Cell(lattice, points, sites.types), symprec * _LOOSER)
     # An operation misses by at most the distortions of a site and of its target.
-    if loose and 2 * (distortion := _distortion(loose, lattice, points)) <= symprec * _TIGHTER:
+    if loose and 2 * (distortion := _distortion(loose, sites)) <= symprec * _TIGHTER:
         return Found(loose.hall_number, np.array(loose.std_linear).T, loose.orbits, distortion)
     return search_spglib(sites, symprec)
 
 
-def _distortion(dataset: moyopy.MoyoDataset, lattice: Rows, points: Rows) -> float:
+def _distortion(dataset: moyopy.MoyoDataset, sites: Sites) -> float:
     """How far, in Å, a site or cell vector lies from the exactly symmetric crystal's.
 
     On plain floats, since for a small cell NumPy's calls would cost a quarter of the search.
     """
     ideal, linear = dataset.prim_std_cell, dataset.prim_std_linear
     basis, places = ideal.basis, ideal.positions
-    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = lattice
+    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = sites.lattice.tolist()
     distances = [
         math.dist(
             (i * ax + j * bx + k * cx, i * ay + j * by + k * cy, i * az + j * bz + k * cz), to
@@ -178,7 +187,7 @@ def _distortion(dataset: moyopy.MoyoDataset, lattice: Rows, points: Rows) -> flo
     (ax, ay, az), (bx, by, bz), (cx, cy, cz) = basis
     (ux, vx, wx), (uy, vy, wy), (uz, vz, wz) = reciprocal_rows(linear)
     x0, y0, z0 = dataset.prim_std_origin_shift
-    for (x, y, z), site in zip(points, dataset.mapping_std_prim, strict=True):
+    for (x, y, z), site in zip(sites.points.tolist(), dataset.mapping_std_prim, strict=True):
         x, y, z = x - x0, y - y0, z - z0
         u, v, w = places[site]
         u = (x * ux + y * uy + z * uz - u + 0.5) % 1.0 - 0.5

@@ -14,7 +14,7 @@ import numpy as np
 
 from starg.crystal.options import Options
 from starg.crystal.symmetry.axes import OrientedGroup, orient
-from starg.crystal.symmetry.finder import search_sites
+from starg.crystal.symmetry.finder import Query
 from starg.crystal.symmetry.forms import independent_constants, invariant_projector
 from starg.crystal.symmetry.geometry import least_distance
 from starg.crystal.symmetry.large import LARGE
@@ -150,7 +150,7 @@ def _choose(cell: Cell, options: Options, tensor: Tensor | None) -> _Rung:
     sites = sites_of(cell, options.magnetic)
 
     def search(symprec: float) -> _Rung:
-        return _Rung(symprec, search_sites(sites, symprec, "spglib", options.kind))
+        return _Rung(symprec, Query(sites, symprec, "spglib", options.kind).answer())
 
     def fit(rung: _Rung) -> float:
         return 0.0 if tensor is None else _misfit(cell, rung.found, options, tensor)

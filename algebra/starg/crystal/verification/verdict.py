@@ -12,15 +12,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from starg.crystal.options import parse_options
-from starg.crystal.record import (
-    Bounds,
-    Record,
-    choose_tolerance,
-    read_record,
-    record_options,
-    settle,
-    symmetries_of,
-)
+from starg.crystal.reading import read_record, record_options
+from starg.crystal.record import Bounds, Record, choose_tolerance, settle, symmetries_of
 from starg.crystal.results import Conventions, Result, Slab
 from starg.crystal.results.properties import Sheet
 from starg.crystal.tensor.kelvin import Array
