@@ -21,9 +21,9 @@ import starg
 from starg.crystal.advice.alternatives import Reading, ranked
 from starg.crystal.advice.batch.reading import pooled, scores
 from starg.crystal.advice.batch.units import tally, vote
-from starg.crystal.advice.case import Case
+from starg.crystal.advice.case import Case, Finding
 from starg.crystal.advice.expected.bonds import bond_support
-from starg.crystal.advice.mismatch import frame_mismatch
+from starg.crystal.advice.mismatch import frame_mismatches
 from starg.crystal.advice.plausibility import implausible_magnitude
 from starg.crystal.advice.table import warnings_of
 from starg.crystal.symmetry.axes import IDENTITY
@@ -47,6 +47,10 @@ def noisy(tensors: Array, share: float, of: str = "each entry", seed: int = 0) -
 
 def matrices(cases: list[Case]) -> Array:
     return np.array([case.record.tensor.matrix for case in cases])
+
+
+def frame_mismatch(case: Case) -> Finding | None:
+    return frame_mismatches([case])[0]
 
 
 class Study:
@@ -208,8 +212,8 @@ class Study:
 
     def cost(self) -> list[bool]:
         def check(cases: list[Case]) -> None:
+            frame_mismatches(cases)
             for case in cases:
-                frame_mismatch(case)
                 implausible_magnitude(case)
 
         clean = [case for case in self.de_jong if case.measures.fraction_before <= 2e-4]

@@ -93,12 +93,19 @@ def test_the_output_is_nearer_to_every_admissible_tensor_by_what_was_removed(num
         assert gain >= removed - 1e-10 * figures.total_energy
 
 
-def test_a_batch_gives_each_record_its_single_result_to_the_last_bit():
+@pytest.mark.parametrize("kind", ["elastic", "piezoelectric"])
+def test_a_batch_gives_each_record_its_single_result_to_the_last_bit(kind, monkeypatch):
+    monkeypatch.setattr("starg.crystal.api._CHUNK", 200)
+    monkeypatch.setattr("starg.crystal.advice.trials._STACK", 20)
     structures = [s.generated(number)[0] for number in (2, 14, 62, 148, 186, 198)] * 45
-    tensors = [wild(seed, "elastic") for seed in range(len(structures))]
-    results = starg.enforce_many(structures, tensors, ids=range(270))
+    tensors = [wild(seed, kind) for seed in range(len(structures))]
+    for index in range(0, 270, 5):  # these fit exactly, in other axes
+        fitting = starg.enforce(structures[index], tensors[index], kind=kind).tensor
+        tensors[index] = s.turned(fitting, s.rotation(index), kind)
+    results = starg.enforce_many(structures, tensors, ids=range(270), kind=kind)
+    assert "frame_mismatch" in s.codes(results[35])
     for index in range(0, 270, 7):
-        single = starg.enforce(structures[index], tensors[index], id=index)
+        single = starg.enforce(structures[index], tensors[index], id=index, kind=kind)
         assert results[index].to_dict() == {"index": index, **single.to_dict()}
 
 

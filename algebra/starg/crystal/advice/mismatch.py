@@ -4,8 +4,7 @@ The evidence for a reading is −ln of the chance that noise alone would make it
 It must exceed a price, which grows with the number of such readings that are tried.
 """
 
-import itertools
-from functools import cache
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,21 +12,19 @@ from starg.crystal.advice.alternatives import Reading, ranked
 from starg.crystal.advice.case import Case, Finding
 from starg.crystal.advice.expected.bonds import as_stiffness, has_bonds
 from starg.crystal.advice.expected.size import estimate, shear_support
-from starg.crystal.advice.own_axes import own_axes, refined
+from starg.crystal.advice.own_axes import refined
 from starg.crystal.advice.readings import (
     conditions_of,
     evidence,
     frame_fix,
-    in_each_notation,
-    named_frames,
     project,
     what_differs,
 )
+from starg.crystal.advice.trials import Trial, try_readings
 from starg.crystal.record import Record
-from starg.crystal.symmetry.axes import IDENTITY, OrientedGroup, Setting, turn_about_z
 from starg.crystal.symmetry.forms import reynolds
 from starg.crystal.tensor.group_names import ISOTROPIC
-from starg.crystal.tensor.kelvin import Array, Shape, energy, representation
+from starg.crystal.tensor.kelvin import Array, energy
 
 MISFIT = 2e-4  # forbidden fractions under this are within the noise of a DFT calculation
 # Prices, in natural logarithms. A turn and a notation are two mistakes, and pay for both.
@@ -37,13 +34,22 @@ _PROMISING = 0.4  # a reading that leaves more of the forbidden energy is not lo
 _DOUBT = 2.0  # a reading with this much less evidence than the best may still be the right one
 
 
-def frame_mismatch(case: Case) -> Finding | None:
-    record, symmetry, declared = case.record, case.symmetry, case.measures.fraction_before
+def frame_mismatches(cases: Sequence[Case]) -> list[Finding | None]:
     # An isotropic solid has no axes, and a crystal's real anisotropy can look like Kelvin form.
-    if declared <= MISFIT or symmetry.point_group == ISOTROPIC:
-        return None
-    if not (fitting := _better_readings(record, symmetry)):
-        return None
+    misfits = {
+        index: case
+        for index, case in enumerate(cases)
+        if case.measures.fraction_before > MISFIT and case.symmetry.point_group != ISOTROPIC
+    }
+    findings: list[Finding | None] = [None] * len(cases)
+    for index, trial in try_readings(misfits):
+        if fitting := _better_readings(cases[index], trial):
+            findings[index] = _finding(cases[index], fitting)
+    return findings
+
+
+def _finding(case: Case, fitting: list[Reading]) -> Finding:
+    record, symmetry, declared = case.record, case.symmetry, case.measures.fraction_before
     readings = ranked(record, symmetry, fitting)
     fix, rotation, kelvin = readings[0]
     _, left = project(kelvin, rotation, reynolds(symmetry.setting, kelvin.shape))
@@ -68,19 +74,11 @@ def frame_mismatch(case: Case) -> Finding | None:
     return Finding(message, fixes[0], fixes[1:])
 
 
-def _better_readings(record: Record, symmetry: OrientedGroup) -> list[Reading]:
+def _better_readings(case: Case, trial: Trial) -> list[Reading]:
     """The reading with the most evidence over its price, and named ones that come close."""
-    tensor = record.tensor
-    kind = tensor.convention.kind
-    names, kelvin, unscale = in_each_notation(
-        tensor.convention, tensor.matrix, fixed=tensor.fixed_notation
-    )
-    fixes, named = named_frames(record, symmetry)
-    turns, forbidding = _turns(symmetry.setting, kind.shape)
-    projector = reynolds(symmetry.setting, kind.shape)
-    turned = (kelvin.reshape(len(kelvin), -1) @ forbidding).reshape(-1, *kelvin.shape)
-    residuals = np.concatenate([project(kelvin, named[:, None], projector)[1], turned]) * unscale
-    rotations, left = np.concatenate([named, turns]), energy(residuals)
+    record, symmetry, _ = case
+    kind = record.tensor.convention.kind
+    names, kelvin, unscale, fixes, rotations, residuals, left, rotation, rough = trial
 
     def reading(frame: int, notation: int) -> Reading:
         fix = fixes[frame] if frame < len(fixes) else frame_fix(rotations[frame], symmetry)
@@ -91,27 +89,25 @@ def _better_readings(record: Record, symmetry: OrientedGroup) -> list[Reading]:
     places: list[tuple[int, ...]] = [(0, 0)]
     paid = 0.0
     if left.min() < _PROMISING * left[0, 0]:
-        prices = _prices(record, kelvin, left, len(named))
-        conditions = conditions_of(symmetry.setting, kind, named[0])
+        prices = _prices(record, kelvin, left, len(fixes))
+        conditions = conditions_of(symmetry.setting, kind, rotations[0])
         gains = (evidence(residuals[0, 0], residuals, conditions) - prices).round(6)
         if gains.max() > 0:
             close = np.argwhere(gains >= max(gains.max() - _DOUBT, 1e-6)).tolist()
             best, *rest = sorted(map(tuple, close), key=lambda at: -gains[at])
-            places, paid = [best, *(at for at in rest if at[0] < len(named))], prices[best]
+            places, paid = [best, *(at for at in rest if at[0] < len(fixes))], prices[best]
 
     # Any rotation at all is held against the best reading so far.
     held = places[0]
-    if left[held] > MISFIT / 2:
-        rotation, rough = own_axes(kelvin[0], symmetry)
-        if rough < _PROMISING * energy(residuals[held] / unscale[held[1]]):
-            rotation, angles = refined(kelvin[0], symmetry, rotation)
-            free = project(kelvin[0], rotation, projector)[1] * unscale[0]
-            conditions = conditions_of(symmetry.setting, kind, rotations[held[0]])
-            chance = evidence(residuals[held], free, conditions, angles)
-            # A declared group's axes are only a claim, so an exact fit elsewhere is enough.
-            elsewhere = record.options.point_group and energy(free) < _CLEAN < 1e-3 * left[held]
-            if elsewhere or chance > max(_FREE - paid, _DOUBT):
-                return [Reading(frame_fix(rotation, symmetry), rotation, kelvin[0])]
+    if left[held] > MISFIT / 2 and rough < _PROMISING * energy(residuals[held] / unscale[held[1]]):
+        rotation, angles = refined(kelvin[0], symmetry, rotation)
+        free = project(kelvin[0], rotation, reynolds(symmetry.setting, kind.shape))[1] * unscale[0]
+        conditions = conditions_of(symmetry.setting, kind, rotations[held[0]])
+        chance = evidence(residuals[held], free, conditions, angles)
+        # A declared group's axes are only a claim, so an exact fit elsewhere is enough.
+        elsewhere = record.options.point_group and energy(free) < _CLEAN < 1e-3 * left[held]
+        if elsewhere or chance > max(_FREE - paid, _DOUBT):
+            return [Reading(frame_fix(rotation, symmetry), rotation, kelvin[0])]
     return [reading(*at) for at in places if at != (0, 0)]
 
 
@@ -127,27 +123,3 @@ def _prices(record: Record, kelvin: Array, left: Array, named: int) -> Array:
         against = support[0] - support
         prices += against + np.maximum(against, 0)
     return prices
-
-
-@cache
-def _turns(setting: Setting, shape: Shape) -> tuple[Array, Array]:
-    """Axis permutations with turns of 30° and 45°, and the distinct projectors off the group."""
-    orders = [IDENTITY[list(order)] for order in itertools.permutations(range(3))]
-    permutations = np.array([order * np.linalg.det(order) for order in orders])
-    turns = np.concatenate(
-        [
-            permutations,
-            *(
-                outer @ turn_about_z(degrees) @ permutations
-                for degrees in (30, -30, 45)
-                for outer in permutations[[0, 3, 4]]
-            ),
-        ]
-    )
-    acting = representation(turns, shape)
-    projectors = acting.mT @ reynolds(setting, shape) @ acting
-    first: dict[bytes, int] = {}
-    for index, projector in enumerate(projectors):
-        first.setdefault((projector.round(6) + 0).tobytes(), index)
-    distinct = list(first.values())
-    return turns[distinct], np.eye(projectors.shape[-1]) - projectors[distinct]

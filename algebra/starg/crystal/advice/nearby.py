@@ -104,7 +104,7 @@ def _fit(kelvin: Array, name: str, most: float) -> _Fit | None:
     as_it_stands = _Fit(name, float(np.linalg.norm(flat - kept)), None)
     if name == ISOTROPIC:
         return as_it_stands if as_it_stands.miss <= most else None
-    rotation, forbidden = own_axes(kelvin, group)
+    [rotation], [forbidden] = own_axes(kelvin[None], group)
     turned = _Fit(name, math.sqrt(max(forbidden, 0)), rotation)
     if as_it_stands.miss <= min(_AS_GOOD * turned.miss + 1e-6, most):
         return as_it_stands

@@ -11,7 +11,7 @@ import numpy as np
 from starg.crystal.symmetry.axes import IDENTITY, OrientedGroup, nearest_rotation, turn_about_z
 from starg.crystal.symmetry.forms import reynolds
 from starg.crystal.tensor.harmonics import generator
-from starg.crystal.tensor.kelvin import Array, embedding, rotate
+from starg.crystal.tensor.kelvin import Array, embedding, energy, rotate
 
 _CYCLES = np.array([[0, 1, 2], [1, 2, 0], [2, 0, 1]])
 # The energy that a trigonal group allows varies as cos 6(θ − θ₀), so three samples give θ₀.
@@ -23,33 +23,36 @@ _SIDE_SPINS = {side: np.array([generator(spin, side) for spin in _SPINS]) for si
 _STEPS = 3
 
 
-def own_axes(kelvin: Array, symmetry: OrientedGroup) -> tuple[Array, float]:
-    """A first rotation from the tensor's axes to IEEE axes, and the energy forbidden there.
+def own_axes(kelvin: Array, symmetry: OrientedGroup) -> tuple[Array, list[float]]:
+    """For tensors (n, r, c), first rotations to IEEE axes, and the energies forbidden there.
 
-    A square ``kelvin`` is symmetric.
+    A square tensor is symmetric.
     """
-    projector = reynolds(symmetry.setting, kelvin.shape)
+    count, rows, columns = kelvin.shape
+    projector, each = reynolds(symmetry.setting, (rows, columns)), np.arange(count)
 
-    def allowed(rotations: Array) -> Array:
-        kept = rotate(kelvin, rotations).reshape(*rotations.shape[:-2], -1) @ projector
+    def allowed(tensors: Array, rotations: Array) -> Array:
+        kept = rotate(tensors, rotations).reshape(*rotations.shape[:-2], -1) @ projector
         shares: Array = (kept * kept).sum(axis=-1)
         return shares
 
-    tensors = kelvin[None]
-    if kelvin.shape[1] == 6:
-        tensors = (np.linalg.eigh(kelvin.T @ kelvin)[1].T @ embedding(6)).reshape(6, 3, 3)
+    tensors = kelvin[:, None]
+    if columns == 6:
+        tensors = (np.linalg.eigh(kelvin.mT @ kelvin)[1].mT @ embedding(6)).reshape(-1, 6, 3, 3)
     triads = np.linalg.eigh(tensors)[1].mT
-    triads *= np.sign(np.linalg.det(triads))[:, None, None]
-    rotations = triads[:, _CYCLES].reshape(-1, 3, 3)
-    if kelvin.shape == (3, 6):  # the largest shear of -42m has its principal axes at 45°
-        rotations = np.concatenate([rotations, turn_about_z(45) @ rotations])
+    triads *= np.sign(np.linalg.det(triads))[..., None, None]
+    rotations = triads.take(_CYCLES, axis=2).reshape(count, -1, 3, 3)
+    if rows < columns:  # the largest shear of -42m has its principal axes at 45°
+        rotations = np.concatenate([rotations, turn_about_z(45) @ rotations], axis=1)
     if symmetry.crystal_system == "trigonal" or symmetry.point_group == "-6m2":
-        samples = allowed(_SAMPLE_TURNS @ rotations[:, None])
+        samples = allowed(kelvin[:, None, None], _SAMPLE_TURNS @ rotations[:, :, None])
         waves = samples @ _PHASES
-        best = np.argmax(samples.mean(axis=1) + 2 / 3 * np.abs(waves))
-        rotations = turn_about_z(np.degrees(np.angle(waves[best])) / 6) @ rotations[best, None]
-    shares = allowed(rotations)
-    return rotations[shares.argmax()], float(np.vdot(kelvin, kelvin) - shares.max())
+        best = np.argmax(samples.mean(axis=2) + 2 / 3 * np.abs(waves), axis=1)
+        turns = [turn_about_z(angle / 6) for angle in np.degrees(np.angle(waves[each, best]))]
+        rotations = (np.array(turns) @ rotations[each, best])[:, None]
+    shares = allowed(kelvin[:, None], rotations)
+    best = shares.argmax(axis=1)
+    return rotations[each, best], (energy(kelvin) - shares[each, best]).tolist()
 
 
 def refined(kelvin: Array, symmetry: OrientedGroup, rotation: Array) -> tuple[Array, int]:

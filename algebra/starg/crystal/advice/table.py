@@ -1,6 +1,6 @@
 """Every warning. The manual and the web page are held to this table by tests."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from starg.crystal.advice import figures, mismatch, nearby, plausibility, sheet, source, structure
@@ -14,11 +14,13 @@ class Evidence(NamedTuple):
     of_case: Callable[[Case], Finding | None] | None = None
     of_structure: Callable[[Crystal], Finding | None] | None = None
     """It needs no tensor, so ``find_symmetry`` gives its warning too."""
+    of_stack: Callable[[Sequence[Case]], Iterable[Finding | None]] | None = None
+    """In place of the two, where cases cost less together."""
 
 
-def _frame_mismatch(case: Case) -> Finding | None:
-    planar = case.record.tensor.convention.kind.planar
-    return sheet.frame_mismatch(case) if planar else mismatch.frame_mismatch(case)
+def _frame_mismatches(cases: Sequence[Case]) -> Iterable[Finding | None]:
+    planar = cases[0].record.tensor.convention.kind.planar
+    return map(sheet.frame_mismatch, cases) if planar else mismatch.frame_mismatches(cases)
 
 
 def _implausible_magnitude(case: Case) -> Finding | None:
@@ -32,7 +34,7 @@ WARNINGS: dict[str, Evidence] = {
     "piezoelectric_sign": Evidence(source.piezoelectric_sign),
     "unrelaxed_ions": Evidence(source.unrelaxed_ions),
     "shear_factor_assumed": Evidence(source.shear_factor_assumed),
-    "frame_mismatch": Evidence(_frame_mismatch),
+    "frame_mismatch": Evidence(of_stack=_frame_mismatches),
     "cif_frame_assumed": Evidence(figures.cif_frame_assumed),
     "implausible_magnitude": Evidence(_implausible_magnitude),
     "triangle_mirrored": Evidence(figures.triangle_mirrored),
@@ -48,10 +50,15 @@ WARNINGS: dict[str, Evidence] = {
 
 
 def warnings_of(cases: Sequence[Case]) -> list[list[dict[str, Any]]]:
-    """For each case, its warnings."""
+    """The warnings of each of these cases, which share their kind."""
     rows: list[tuple[Case, Crystal | None, list[dict[str, Any]]]]
     rows = [(case, case.record.crystal, []) for case in cases]
-    for code, (of_case, of_structure) in WARNINGS.items():
+    for code, (of_case, of_structure, of_stack) in WARNINGS.items():
+        if of_stack:
+            for (_, _, warnings), found in zip(rows, of_stack(cases), strict=True):
+                if found:
+                    warnings.append(found.plain(code))
+            continue
         for case, crystal, warnings in rows:
             found = of_case(case) if of_case else None
             if not found and of_structure and crystal:
@@ -64,6 +71,6 @@ def warnings_of(cases: Sequence[Case]) -> list[list[dict[str, Any]]]:
 def structure_warnings(crystal: Crystal) -> list[dict[str, Any]]:
     return [
         found.plain(code)
-        for code, (_, of_structure) in WARNINGS.items()
-        if of_structure and (found := of_structure(crystal))
+        for code, evidence in WARNINGS.items()
+        if evidence.of_structure and (found := evidence.of_structure(crystal))
     ]

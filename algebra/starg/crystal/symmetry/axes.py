@@ -104,7 +104,7 @@ class OrientedGroup:
         if frame == "lammps" and self.sent is not None:
             a, b, _ = self.sent.tolist()
             x, z = _unit(a), _unit(_cross(a, b))
-            return nearest_rotation(np.array([x, _cross(z, x), z]))
+            return np.array([x, _cross(z, x), z])
         return self.rotation if frame == "ieee" else IDENTITY
 
     def from_frame(self, frame: Frame) -> Array:
