@@ -1,7 +1,6 @@
 """Correct records of one convention together, and measure what changed, always in float64."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +33,7 @@ class Measures(NamedTuple):
     stable: list[bool]
 
 
-@dataclass(frozen=True, slots=True)
-class Corrected:
+class Corrected(NamedTuple):
     stages: Stages
     tensors: Array
     """(n, r, c): what is returned, in the caller's units, notation and axes."""
