@@ -17,7 +17,7 @@ from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordE
 from starg.formats import Cell, read_structure
 
 _DATA_FIELDS = frozenset({"structure", "tensor", "id", "metadata"})
-RECORD_FIELDS = _DATA_FIELDS | OPTION_NAMES
+_FIELDS = _DATA_FIELDS | OPTION_NAMES
 
 
 @dataclass(slots=True)
@@ -75,11 +75,11 @@ def record_options(fields: object, defaults: Options) -> tuple[Mapping[str, Any]
         raise InvalidOption("a record should be an object with the fields structure and tensor")
     options = defaults
     if not fields.keys() <= _DATA_FIELDS:
-        refuse_unknown(fields, RECORD_FIELDS)
+        refuse_unknown(fields, _FIELDS)
         own = {name: value for name, value in fields.items() if name in OPTION_NAMES}
-        options = parse_options(
-            {name: getattr(defaults, name) for name in defaults.model_fields_set} | own
-        )
+        for name in defaults.model_fields_set:
+            own.setdefault(name, getattr(defaults, name))
+        options = parse_options(own)
     if fields.get("tensor") is None:
         if fields.get("structure") is None and not options.point_group:
             raise InvalidStructure("structure is missing")

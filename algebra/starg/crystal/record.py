@@ -119,8 +119,8 @@ def symmetries_of(
 ) -> list[OrientedGroup]:
     """The oriented group of each crystal that has been searched, or whose group is declared."""
     searched = [(c, c.found) for c in crystals if c is not None and c.found is not None]
-    lattices, sent = ([getattr(c, cell).lattice for c, _ in searched] for cell in ("cell", "sent"))
-    groups = zip(orient(lattices, [found for _, found in searched], sent), searched, strict=True)
+    lattices = [crystal.cell.lattice for crystal, _ in searched]
+    groups = zip(orient(lattices, [found for _, found in searched]), searched, strict=True)
     symmetries = []
     for own in options:
         if own.point_group:
@@ -128,6 +128,7 @@ def symmetries_of(
             symmetries.append(PlaneGroup.declared(group) if own.kind == SHEET.name else group)
             continue
         group, (crystal, found) = next(groups)
+        group.sent = crystal.sent.lattice
         if crystal.sheet:
             conventional = found.to_conventional @ crystal.cell.lattice
             group = PlaneGroup.of_sheet(group, crystal.sheet.normal, conventional)

@@ -20,6 +20,10 @@ _SAME_AXES = 1 + 2 * math.cos(math.radians(2))  # the trace of a turn that such 
 _SHARE = 0.02  # of the atoms, by which an ordered model may miss an alloy's formula
 _SAME_RESULT = 1e-6  # of the energy
 _REMEDY = "If the tensor is not of the structure sent, this result is wrong: leave structure out."
+_READINGS = {
+    Doubt.TAKEN_AS_VOIGT: "its `voigt` matrix, as if made by from_voigt",
+    Doubt.TAKEN_AS_CARTESIAN: "Cartesian components, which is wrong if from_voigt made it",
+}
 
 
 def contradicted_formula(crystal: Crystal) -> Finding | None:
@@ -131,14 +135,10 @@ def unrelaxed_ions(case: Case) -> Finding | None:
 
 
 def shear_factor_assumed(case: Case) -> Finding | None:
-    readings = {
-        Doubt.TAKEN_AS_VOIGT: "its `voigt` matrix, as if made by from_voigt",
-        Doubt.TAKEN_AS_CARTESIAN: "Cartesian components, which is wrong if from_voigt made it",
-    }
-    if (doubt := case.record.tensor.doubt) not in readings:
+    if (doubt := case.record.tensor.doubt) not in _READINGS:
         return None
     return Finding(
         "This pymatgen class lacks the factor of ½ between a strain's Voigt and Cartesian shear "
-        f"entries. The tensor was read as {readings[doubt]}. To leave no doubt, send "
+        f"entries. The tensor was read as {_READINGS[doubt]}. To leave no doubt, send "
         "`tensor.voigt` if from_voigt made it, and `numpy.array(tensor)` if not."
     )

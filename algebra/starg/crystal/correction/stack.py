@@ -66,8 +66,9 @@ def correct_records(
     energies = energy(np.array([*parts, output]))
 
     # Round-off is not shown as a change: zeros come back as 0, and an exact tensor as it was sent.
-    output = np.where(np.abs(output) < EPS / 2 * np.sqrt(energies[4, :, None, None]), 0.0, output)
-    tensors = written.from_kelvin(output)
+    tensors = output.copy()
+    tensors[np.abs(output) < EPS / 2 * np.sqrt(energies[4, :, None, None])] = 0.0
+    tensors = written.from_kelvin(tensors)
     figures = energies.T.tolist()
     for row, (record, own) in enumerate(zip(records, figures, strict=True)):
         own[2] += record.tensor.pair_asymmetry

@@ -44,7 +44,9 @@ def turn_about_z(degrees: float) -> Array:
 
 
 def _without_dust(rotations: Array) -> Array:
-    return np.where(np.abs(rotations) < 2e-16, 0.0, rotations)
+    """In place."""
+    rotations[np.abs(rotations) < 2e-16] = 0.0
+    return rotations
 
 
 # How a tabulated point group may have to turn to stand in IEEE axes: 321 against 312, -42m
@@ -132,21 +134,18 @@ class OrientedGroup:
 def nearest_rotation(matrix: Array) -> Array:
     """Polish a nearly orthogonal matrix to round-off, by Newton's iteration."""
     for _ in range(4):
-        last, matrix = matrix, matrix + matrix @ (IDENTITY - matrix.mT @ matrix) / 2
+        last, matrix = matrix, matrix + matrix @ (IDENTITY - matrix.mT @ matrix) * 0.5
         if matrix.tobytes() == last.tobytes():
             break
     return matrix
 
 
-def orient(
-    lattices: Sequence[Array], answers: Sequence[Found], sent: Sequence[Array] = ()
-) -> list[OrientedGroup]:
+def orient(lattices: Sequence[Array], answers: Sequence[Found]) -> list[OrientedGroup]:
     """The symmetry of each cell, from its lattice (3, 3) and the finder's answer.
 
     A cell is symmetric only within tolerance. The group mean of its metric is that of an ideal
     cell, whose axes are sums of its vectors. The same sums of the real vectors are those axes
     under a pure strain, which the nearest rotation takes out.
-    ``sent`` has the lattices as they were sent, where the search was given other vectors.
     """
     if not answers:
         return []
@@ -177,9 +176,8 @@ def orient(
             basis = np.linalg.solve(strained[index].T, cells[index].T)
             present = basis @ group.rotations @ np.linalg.inv(basis)
             _settings[key] = matching_setting(group.point_group, present)
-        lattice = (sent or lattices)[index]
         symmetries.append(
-            OrientedGroup(group.point_group, group, _settings[key], rotation, lattice)
+            OrientedGroup(group.point_group, group, _settings[key], rotation, lattices[index])
         )
     return symmetries
 
@@ -192,14 +190,12 @@ def _axis_order(system: str, squares: list[float]) -> tuple[int, int, int]:
     if system in ("cubic", "hexagonal", "trigonal"):
         return 0, 1, 2
     a, b, c = lengths = [round(math.sqrt(square) * 1e8) for square in squares]
-    short, middle, long = sorted(range(3), key=lengths.__getitem__)
-    if system == "triclinic":
-        return short, middle, long
+    if system == "tetragonal":
+        return (1, 0, 2) if (a <= b) == (c < a) else (0, 1, 2)
     if system == "monoclinic":
         return (2, 1, 0) if a <= c else (0, 1, 2)
-    if system == "orthorhombic":
-        return middle, long, short
-    return (1, 0, 2) if (a <= b) == (c < a) else (0, 1, 2)
+    short, middle, long = sorted(range(3), key=lengths.__getitem__)
+    return (short, middle, long) if system == "triclinic" else (middle, long, short)
 
 
 def _triad(system: str, cell: list[Vector], metric: Vector, i: int, j: int, k: int) -> Vector:

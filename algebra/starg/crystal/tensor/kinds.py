@@ -131,7 +131,7 @@ _MILLI = ("mPa", "mbar", "mBar")  # as written, these are not MPa and Mbar
 
 def symmetric_part(kind: Kind, kelvin: Any) -> Any:
     """Kelvin matrices less what the exchange of their two sides forbids."""
-    return (kelvin + kelvin.mT) / 2 if kind.symmetric else kelvin
+    return (kelvin + kelvin.mT) * 0.5 if kind.symmetric else kelvin
 
 
 def is_unit(units: str) -> bool:

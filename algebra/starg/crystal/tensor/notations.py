@@ -25,10 +25,13 @@ class Convention:
     """Entry-wise factors from this convention to Kelvin form in the kind's base unit."""
 
     def to_kelvin(self, matrices: Any) -> Any:
-        return self._reorder(matrices, _VOIGT_FROM_VASP) * self._scale_like(matrices)
+        if self.notation == "vasp":
+            matrices = self._reorder(matrices, _VOIGT_FROM_VASP)
+        return matrices * self._scale_like(matrices)
 
     def from_kelvin(self, kelvin: Any) -> Any:
-        return self._reorder(kelvin / self._scale_like(kelvin), _VASP_FROM_VOIGT)
+        matrices = kelvin / self._scale_like(kelvin)
+        return self._reorder(matrices, _VASP_FROM_VOIGT) if self.notation == "vasp" else matrices
 
     def _scale_like(self, array: Any) -> Any:
         if isinstance(array, np.ndarray):
@@ -36,8 +39,6 @@ class Convention:
         return array_namespace(array).asarray(self.scale, dtype=array.dtype, device=device(array))
 
     def _reorder(self, matrices: Any, order: list[int]) -> Any:
-        if self.notation != "vasp":
-            return matrices
         xp = array_namespace(matrices)
         indices = xp.asarray(order, device=device(matrices))
         for axis, side in enumerate(self.kind.shape, start=matrices.ndim - 2):
