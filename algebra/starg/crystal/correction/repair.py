@@ -33,7 +33,7 @@ def raise_eigenvalues(matrices: Any, floor: Any, eps: float) -> Any:
     size = xp.maximum(-values[..., :1], values[..., -1:])
     target = floor + HEADROOM * eps * (size + abs(floor))
     low = values < target
-    if xp is np and not np.count_nonzero(low):
+    if xp is np and not low.any():
         return matrices
     lift = xp.where(low, target - values, xp.zeros_like(values))
     raised = matrices + (vectors * lift[..., None, :]) @ vectors.mT

@@ -16,6 +16,7 @@ from starg.crystal.tensor.kinds import symmetric_part
 
 UNCHANGED = 1e-18  # the share of the energy below which a change counts as round-off
 _NOTHING_LEFT = 1e-30  # and that below which the allowed part does
+_NEAR = 8 * HEADROOM * EPS  # of the largest eigenvalue; repair lifts none so far above the floor
 
 
 class Measures(NamedTuple):
@@ -45,7 +46,36 @@ class Corrected(NamedTuple):
 def correct_records(
     records: Sequence[Record], symmetries: Sequence[OrientedGroup], backend: Backend
 ) -> Corrected:
-    """The records share their convention and their choice of ``repair``."""
+    """The records share their convention and their choice of ``repair``.
+
+    Few tensors need repair, so all are corrected without it, and those that may need it again.
+    """
+    whole = _correct(records, symmetries, backend, repairing=False)
+    if not records[0].options.repair:
+        return whole
+    rows = [
+        row
+        for row, (record, own) in enumerate(zip(records, whole.measures, strict=True))
+        if (floor := record.floor) and own.min_eigenvalues[1] - floor < _NEAR * own.magnitude
+    ]
+    if rows:
+        low, groups = [records[row] for row in rows], [symmetries[row] for row in rows]
+        again = _correct(low, groups, backend, repairing=True)
+        whole.tensors[rows], whole.returned[rows] = again.tensors, again.returned
+        for stage, repaired in zip(whole.stages, again.stages, strict=True):
+            stage[rows] = repaired
+        for row, measures in zip(rows, again.measures, strict=True):
+            whole.measures[row] = measures
+    return whole
+
+
+def _correct(
+    records: Sequence[Record],
+    symmetries: Sequence[OrientedGroup],
+    backend: Backend,
+    *,
+    repairing: bool,
+) -> Corrected:
     written = records[0].tensor.convention
     kind = written.kind
     matrices = np.array([record.tensor.matrix for record in records])
@@ -53,7 +83,6 @@ def correct_records(
     pairs = zip(records, symmetries, strict=True)
     rotations = np.array([symmetry.from_frame(record.options.frame) for record, symmetry in pairs])
     projector = Projector.build(kind.shape, [s.acting for s in symmetries], rotations)
-    repairing = records[0].options.repair and kind.floor is not None
     floors = [record.floor or 0.0 for record in records]
 
     stages = backend.correct(
@@ -66,9 +95,8 @@ def correct_records(
     energies = energy(np.array([*parts, output]))
 
     # Round-off is not shown as a change: zeros come back as 0, and an exact tensor as it was sent.
-    tensors = output.copy()
-    tensors[np.abs(output) < EPS / 2 * np.sqrt(energies[4, :, None, None])] = 0.0
-    tensors = written.from_kelvin(tensors)
+    output[np.abs(output) < EPS / 2 * np.sqrt(energies[4, :, None, None])] = 0.0
+    tensors = written.from_kelvin(output)
     figures = energies.T.tolist()
     for row, (record, own) in enumerate(zip(records, figures, strict=True)):
         own[2] += record.tensor.pair_asymmetry

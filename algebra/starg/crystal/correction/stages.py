@@ -3,7 +3,6 @@
 import sys
 from typing import Any, NamedTuple
 
-import numpy as np
 from array_api_compat import device
 
 from starg.crystal.correction.projection import Projector
@@ -31,7 +30,7 @@ def correct(
     raised = projected = projector.project(given)
     if floor is not None:
         xp = namespace(kelvin)
-        floor = xp.asarray(floor, dtype=kelvin.dtype, device=None if xp is np else device(kelvin))
+        floor = xp.asarray(floor, dtype=kelvin.dtype, device=device(kelvin))
         raised = symmetric_part(kind, raise_eigenvalues(projected, floor, eps))
     # Projecting again only clears round-off: the repair's, and that of a large forbidden part.
     repaired = projector.project(raised)
