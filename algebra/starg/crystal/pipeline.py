@@ -110,13 +110,13 @@ def _read_and_search(
     errors: dict[int, RecordError] = {}
     items: dict[int, Any] = dict(enumerate(sources))
     for step in (begin, add_crystal, add_tensor, pose, ask, answer):
-        for index, item in list(items.items()):
+        waiting, items = items, {}
+        for index, item in waiting.items():
             context.watch(index)
             try:
                 items[index] = step(item)
             except RecordError as error:
                 errors[index] = error.with_traceback(None)
-                del items[index]
     context.watch(None)
     return errors, items
 

@@ -30,8 +30,8 @@ class Measures(NamedTuple):
     fraction_after: float
     magnitude: float
     repaired: bool
-    min_eigenvalues: list[float]
-    stable: list[bool]
+    min_eigenvalues: tuple[float, float, float]
+    stable: tuple[bool, bool, bool]
 
 
 class Corrected(NamedTuple):
@@ -111,7 +111,7 @@ def _correct(
     if kind.symmetric:
         spectra = np.linalg.eigvalsh(np.array([given, projected, returned])).swapaxes(0, 1)
     else:
-        spectra = np.linalg.svdvals(given)[:, None, ::-1]
+        spectra = np.linalg.svdvals(given)[:, None, ::-1].repeat(3, axis=1)  # no stability
     rows = zip(figures, left.T.tolist(), spectra.tolist(), floors, strict=True)
     return Corrected(stages, tensors, returned, [_measure(*row, repairing) for row in rows])
 
@@ -125,8 +125,10 @@ def _measure(
 ) -> Measures:
     """``left`` is the forbidden and the whole energy of the returned numbers."""
     total, forbidden, asymmetry, lifted, _ = energies
-    magnitude = max(abs(spectra[0][0]), spectra[0][-1])
-    least, stable = [values[0] for values in spectra], [is_stable(values) for values in spectra]
+    given, projected, returned = spectra
+    magnitude = max(abs(given[0]), given[-1])
+    least = given[0], projected[0], returned[0]
+    stable = is_stable(given), is_stable(projected), is_stable(returned)
     blur = min(HEADROOM * EPS * magnitude, floor / 2)
     repaired = repairing and (least[1] < floor - blur or not stable[1])
     before, after = fraction(forbidden, total), fraction(*left)
