@@ -3,7 +3,6 @@
 import itertools
 import math
 import sys
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -61,6 +60,6 @@ def _eigh(matrices: Any) -> tuple[Any, Any]:
     return xp.reshape(values, (*leading, side)), xp.reshape(vectors, matrices.shape)
 
 
-def is_stable(eigenvalues: Sequence[float]) -> bool:
-    """Born's criterion on a sorted spectrum. A zero blurred by round-off is still zero."""
-    return eigenvalues[0] > 4 * sys.float_info.epsilon * abs(eigenvalues[-1])
+def is_stable(least: float, largest: float) -> bool:
+    """Born's criterion on a spectrum's ends. A zero blurred by round-off is still zero."""
+    return least > 4 * sys.float_info.epsilon * abs(largest)

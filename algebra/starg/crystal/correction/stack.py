@@ -30,8 +30,8 @@ class Measures(NamedTuple):
     fraction_after: float
     magnitude: float
     repaired: bool
-    min_eigenvalues: tuple[float, float, float]
-    stable: tuple[bool, bool, bool]
+    min_eigenvalues: tuple[float, ...]
+    stable: tuple[bool, ...]
 
 
 class Corrected(NamedTuple):
@@ -109,30 +109,27 @@ def _correct(
     left = energy(np.array([returned - projector.project(returned), returned]))
 
     if kind.symmetric:
-        spectra = np.linalg.eigvalsh(np.array([given, projected, returned])).swapaxes(0, 1)
+        spectra = np.linalg.eigvalsh(np.array([given, projected, returned]))
     else:
-        spectra = np.linalg.svdvals(given)[:, None, ::-1].repeat(3, axis=1)  # no stability
-    rows = zip(figures, left.T.tolist(), spectra.tolist(), floors, strict=True)
+        spectra = np.linalg.svdvals(given)[None, :, ::-1].repeat(3, axis=0)  # it has no stability
+    least, largest = (zip(*spectra[..., end].tolist(), strict=True) for end in (0, -1))
+    rows = zip(figures, map(fraction, *left.tolist()), least, largest, floors, strict=True)
     return Corrected(stages, tensors, returned, [_measure(*row, repairing) for row in rows])
 
 
 def _measure(
     energies: list[float],
-    left: list[float],
-    spectra: list[list[float]],
+    after: float,
+    least: tuple[float, ...],
+    largest: tuple[float, ...],
     floor: float,
     repairing: bool,
 ) -> Measures:
-    """``left`` is the forbidden and the whole energy of the returned numbers."""
     total, forbidden, asymmetry, lifted, _ = energies
-    given, projected, returned = spectra
-    magnitude = max(abs(given[0]), given[-1])
-    least = given[0], projected[0], returned[0]
-    stable = is_stable(given), is_stable(projected), is_stable(returned)
+    magnitude, stable = max(abs(least[0]), largest[0]), tuple(map(is_stable, least, largest))
     blur = min(HEADROOM * EPS * magnitude, floor / 2)
     repaired = repairing and (least[1] < floor - blur or not stable[1])
-    before, after = fraction(forbidden, total), fraction(*left)
-    repair = lifted if repaired else 0.0
+    before, repair = fraction(forbidden, total), lifted if repaired else 0.0
     return Measures(
         total, asymmetry, forbidden, repair, before, after, magnitude, repaired, least, stable
     )

@@ -155,8 +155,9 @@ def orient(lattices: Sequence[Array], answers: Sequence[Found]) -> list[Oriented
     ideals = metrics @ np.array([_metric_average(found.hall_number) for found in answers])
 
     orders, triads, rough = [], [], []
-    rows = zip(groups, cells.tolist(), metrics.tolist(), ideals.tolist(), strict=True)
-    for index, (group, cell, [metric], [ideal]) in enumerate(rows):
+    rows = np.concatenate([cells.reshape(-1, 1, 9), metrics, ideals], axis=2)[:, 0].tolist()
+    for index, (group, row) in enumerate(zip(groups, rows, strict=True)):
+        cell, metric, ideal = (row[:3], row[3:6], row[6:9]), row[9:18], row[18:]
         system = SYSTEMS[group.point_group]
         orders.append(order := _axis_order(system, squares := metric[::4]))
         triads += _triad(system, cell, ideal, *order)
@@ -198,7 +199,7 @@ def _axis_order(system: str, squares: list[float]) -> tuple[int, int, int]:
     return (short, middle, long) if system == "triclinic" else (middle, long, short)
 
 
-def _triad(system: str, cell: list[Vector], metric: Vector, i: int, j: int, k: int) -> Vector:
+def _triad(system: str, cell: Sequence[Vector], metric: Vector, i: int, j: int, k: int) -> Vector:
     """Three rows, end to end, that are orthonormal under this flattened metric of the cell.
 
     z is along vector ``k``, and x is near vector ``i``. NumPy would take longer to start on them
