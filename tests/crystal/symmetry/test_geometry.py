@@ -1,6 +1,7 @@
 """The shortcuts that measure a cell, against a search that takes none."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -30,6 +31,25 @@ def test_the_vacuum_is_the_widest_gap_between_planes_of_any_low_index():
         found.append(inspect_geometry(cell, 1e-5).vacuum)
         assert found[-1] == (pytest.approx(widest) if widest > VACUUM else None)
     assert 10 < found.count(None) < 50
+
+
+def test_a_slanted_choice_of_vectors_changes_no_measure():
+    rng, measured = np.random.default_rng(2), []
+    for cell in random_cells(2, (2.5, 9), 3):
+        change = (np.eye(3) + np.tril(rng.integers(-1, 2, size=(3, 3)), -1))[rng.permutation(3)]
+        slanted = replace(
+            cell,
+            lattice=change @ cell.lattice,
+            frac_coords=cell.frac_coords @ np.linalg.inv(change),
+        )
+        own, other = (
+            [inspect_geometry(one, 1e-5).vacuum, *(least_distance(one, far) for far in (0.9, 1.2))]
+            for one in (cell, slanted)
+        )
+        assert other == pytest.approx(own)
+        measured.append(own)
+    assert any(vacuum for vacuum, _, _ in measured)
+    assert any(distance < 1.2 for _, _, distance in measured)
 
 
 def test_the_least_distance_is_that_of_the_nearest_pair_of_images():

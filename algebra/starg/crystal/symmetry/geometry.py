@@ -38,8 +38,8 @@ class Geometry:
 
 def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
     """Measure a cell. Raises ``OverlappingSites`` for two sites closer than ``symprec``."""
-    lattice, points, edges, reciprocal, skew = _measured(cell)
     reach = max(CLOSE, symprec)
+    lattice, points, edges, reciprocal, skew = _measured(cell, reach)
     distance, first, second = _nearest_pair(lattice, points, min(edges), reach)
     pair = None
     if distance < reach:
@@ -55,14 +55,18 @@ def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
 
 def least_distance(cell: Cell, reach: float) -> float:
     """The distance between the nearest two sites, or ``reach`` if that is less."""
-    lattice, points, edges, *_ = _measured(cell)
+    lattice, points, edges, *_ = _measured(cell, reach)
     return min(_nearest_pair(lattice, points, min(edges), reach)[0], reach)
 
 
-def _measured(cell: Cell) -> tuple[Array, Array, Sequence[float], Rows, float]:
-    """A nearly orthogonal lattice, its sites, edges and reciprocal; and the cell's own skew."""
+def _measured(cell: Cell, reach: float) -> tuple[Array, Array, Sequence[float], Rows, float]:
+    """A lattice that is orthogonal enough, its sites, edges and reciprocal; and the cell's skew.
+
+    Any lattice will do whose faces are over twice ``reach`` apart, and whose edges are too short
+    to cross two vacuums.
+    """
     edges, reciprocal, skew = _measure(cell.lattice)
-    if skew <= 1.6:
+    if skew <= 1.6 or (min(edges) > 2 * reach * skew and max(edges) < 2 * VACUUM):
         return cell.lattice, cell.frac_coords, edges, reciprocal, skew
     lattice = reduce_lattice(cell.lattice)
     points = cell.frac_coords @ np.rint(cell.lattice @ np.linalg.inv(lattice))
@@ -189,9 +193,9 @@ def _vacuum(edges: Sequence[float], reciprocal: Rows, points: Array) -> float | 
             i * ux + j * vx + k * wx, i * uy + j * vy + k * wy, i * uz + j * vz + k * wz
         )
         if spacing > VACUUM:
-            heights = sorted([height % 1.0 for height in points.dot(plane).tolist()])
-            gap = max(map(operator.sub, [*heights[1:], heights[0] + 1], heights))
-            widest = max(widest, gap * spacing)
+            heights = sorted({height % 1.0 for height in points.dot(plane).tolist()})
+            heights.append(heights[0] + 1)
+            widest = max(widest, spacing * max(map(operator.sub, heights[1:], heights)))
     return widest if widest > VACUUM else None
 
 
