@@ -8,6 +8,7 @@ while pymatgen gets its objects ready made.
 """
 
 import argparse
+import gc
 import gzip
 import itertools
 import json
@@ -48,6 +49,12 @@ def seconds(job: Callable[[], object]) -> float:
     start = time.process_time()
     job()
     return time.process_time() - start
+
+
+def own_seconds(job: Callable[[], object]) -> float:
+    """The collector stays on, but the job does not pay for objects that were made before it."""
+    gc.collect()
+    return seconds(job)
 
 
 def report(what: str, figure: str, target: str, met: bool) -> bool:
@@ -91,12 +98,12 @@ def against_pymatgen(records: Records, rounds: int) -> list[bool]:
     for _ in range(rounds):
         cells = scaled(records, next(steps))
         structures = [Structure(c["lattice"], c["species"], c["frac_coords"]) for c in cells]
-        rival.append(seconds(partial(fit_all, structures, tensors)))
+        rival.append(own_seconds(partial(fit_all, structures, tensors)))
         for what, (way, _) in ways.items():
             clear_cache()
             for state in ("cold", "steady"):
                 job = partial(way, scaled(records, next(steps)), matrices)
-                times[what, state].append(seconds(job))
+                times[what, state].append(own_seconds(job))
     theirs = 1e3 * min(rival) / len(records)
     print(f"\n{len(records)} de Jong crystals, symprec 0.01")
     print(f"  {'pymatgen fit_to_structure':<34}{theirs:.3f} ms a crystal")
