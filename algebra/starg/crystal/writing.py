@@ -131,7 +131,7 @@ def _add_detail(
     if len(rows) < len(given):
         given, returned, kelvin = given[rows], returned[rows], kelvin[rows]
     kelvin = symmetric_part(kind, kelvin)
-    shares = harmonic_fractions(np.concatenate([given, returned]))
+    shares = harmonic_fractions(np.array([given, returned]).reshape(-1, *kind.shape))
     before, after = shares[: len(rows)], shares[len(rows) :]
     standards = standard_convention(kind).from_kelvin(kelvin) + 0.0
     for index, (result, symmetry) in enumerate(pairs):

@@ -151,12 +151,12 @@ def _choice(message: str, fixes: list[dict[str, str]]) -> Finding:
 
 def _looks_inverted(tensor: Tensor) -> bool:
     """By the isotropic part, whose two eigenvalues change places in the inverse."""
-    entries, scale = tensor.matrix.ravel().tolist(), tensor.convention.scale
-    coupling = entries[1] + entries[2] + entries[6] + entries[8] + entries[12] + entries[13]
-    stiffness = tensor.convention.kind is ELASTIC
+    entry, stiffness = tensor.matrix.item, tensor.convention.kind is ELASTIC
+    coupling = entry(1) + entry(2) + entry(6) + entry(8) + entry(12) + entry(13)
     if not (coupling < 0 if stiffness else coupling > 0):
         return False
-    normal, shear = sum(entries[:21:7]), sum(entries[21::7]) * scale.item(3, 3) / scale.item(0, 0)
+    diagonal, scale = tensor.matrix.diagonal().tolist(), tensor.convention.scale
+    normal, shear = sum(diagonal[:3]), sum(diagonal[3:]) * scale.item(3, 3) / scale.item(0, 0)
     volume = (normal + coupling) / 3
     shape = (normal + shear - volume) / 5
     return bool(shape > _INVERTED * volume if stiffness else volume > _INVERTED * shape)

@@ -95,7 +95,7 @@ def _correct(
     energies = energy(np.array([*parts, output]))
 
     # Round-off is not shown as a change: zeros come back as 0, and an exact tensor as it was sent.
-    output[np.abs(output) < EPS / 2 * np.sqrt(energies[4, :, None, None])] = 0.0
+    output[output * output < EPS**2 / 4 * energies[4, :, None, None]] = 0.0
     tensors = written.from_kelvin(output)
     figures = energies.T.tolist()
     for row, (record, own) in enumerate(zip(records, figures, strict=True)):

@@ -155,9 +155,8 @@ def orient(lattices: Sequence[Array], answers: Sequence[Found]) -> list[Oriented
     ideals = metrics @ np.array([_metric_average(found.hall_number) for found in answers])
 
     orders, triads, rough = [], [], []
-    rows = np.concatenate([cells.reshape(-1, 1, 9), metrics, ideals], axis=2)[:, 0].tolist()
-    for index, (group, row) in enumerate(zip(groups, rows, strict=True)):
-        cell, metric, ideal = (row[:3], row[3:6], row[6:9]), row[9:18], row[18:]
+    rows = zip(groups, *(a.reshape(-1, 9).tolist() for a in (cells, metrics, ideals)), strict=True)
+    for index, (group, cell, metric, ideal) in enumerate(rows):
         system = SYSTEMS[group.point_group]
         orders.append(order := _axis_order(system, squares := metric[::4]))
         triads += _triad(system, cell, ideal, *order)
@@ -199,13 +198,14 @@ def _axis_order(system: str, squares: list[float]) -> tuple[int, int, int]:
     return (short, middle, long) if system == "triclinic" else (middle, long, short)
 
 
-def _triad(system: str, cell: Sequence[Vector], metric: Vector, i: int, j: int, k: int) -> Vector:
-    """Three rows, end to end, that are orthonormal under this flattened metric of the cell.
+def _triad(system: str, cell: Vector, metric: Vector, i: int, j: int, k: int) -> Vector:
+    """Three rows, end to end, that are orthonormal under this metric of the cell; both are flat.
 
     z is along vector ``k``, and x is near vector ``i``. NumPy would take longer to start on them
     than this takes to finish.
     """
-    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = cell[i], cell[j], cell[k]
+    vectors = cell[:3], cell[3:6], cell[6:]
+    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = vectors[i], vectors[j], vectors[k]
     c_z = math.sqrt(metric[4 * k])
     a_z, b_z = metric[3 * i + k] / c_z, metric[3 * j + k] / c_z
     a_x = math.sqrt(metric[4 * i] - a_z * a_z)

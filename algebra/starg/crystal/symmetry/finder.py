@@ -26,6 +26,7 @@ from starg.formats import Cell
 CACHE_SIZE = 4096
 _FINDERS: dict[str, Ask] = {"spglib": ask_spglib, "fast": ask_fast}
 _FIRST_CUBIC_GROUP = 195
+_LONGEST_KEY = 1024  # bytes
 
 _answers: OrderedDict[Hashable, Found] = OrderedDict()
 _lock = threading.Lock()
@@ -42,10 +43,10 @@ class Query:
         # Which way round a cube's axes go differs between cells of one shape, and sets e14's sign.
         self._shared = shape and find_kind(kind)[0].symmetric and _search_shape(shape, finder)
         if not self._shared:
-            digest = hashlib.sha256(lattice.tobytes() + points.tobytes() + array("i", types))
+            cell = lattice.tobytes() + points.tobytes() + array("i", types)
             if moments is not None:
-                digest.update(moments.tobytes())
-            self._key = digest.digest(), symprec, finder if moments is None else "magnetic"
+                cell, finder = cell + moments.tobytes(), "magnetic"
+            self._key = _short(cell), symprec, finder
 
     def ask(self, asked: set[Hashable]) -> None:
         """Call the finder ahead of ``answer``, unless a query in this set has done so."""
@@ -83,6 +84,10 @@ def _search_shape(shape: CubicShape, finder: str) -> Found | None:
     group = space_group(found.hall_number)
     cubic = group.number >= _FIRST_CUBIC_GROUP
     return found if cubic and shares_axes(found.to_conventional, group.rotations) else None
+
+
+def _short(data: bytes) -> bytes:
+    return data if len(data) <= _LONGEST_KEY else hashlib.sha256(data).digest()
 
 
 def _remember(key: Hashable, search: Callable[[], Found]) -> Found:

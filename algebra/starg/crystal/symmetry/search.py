@@ -186,17 +186,18 @@ def _distortion(dataset: moyopy.MoyoDataset, sites: Sites) -> float:
     ]
     (ax, ay, az), (bx, by, bz), (cx, cy, cz) = basis
     (ux, vx, wx), (uy, vy, wy), (uz, vz, wz) = reciprocal_rows(linear)
-    x0, y0, z0 = dataset.prim_std_origin_shift
+    x, y, z = dataset.prim_std_origin_shift
+    u0, v0, w0 = x * ux + y * uy + z * uz, x * vx + y * vy + z * vz, x * wx + y * wy + z * wz
+    u0, v0, w0, square = 0.5 - u0, 0.5 - v0, 0.5 - w0, 0.0
     for (x, y, z), site in zip(sites.points.tolist(), dataset.mapping_std_prim, strict=True):
-        x, y, z = x - x0, y - y0, z - z0
         u, v, w = places[site]
-        u = (x * ux + y * uy + z * uz - u + 0.5) % 1.0 - 0.5
-        v = (x * vx + y * vy + z * vz - v + 0.5) % 1.0 - 0.5
-        w = (x * wx + y * wy + z * wz - w + 0.5) % 1.0 - 0.5
-        distances.append(
-            math.hypot(u * ax + v * bx + w * cx, u * ay + v * by + w * cy, u * az + v * bz + w * cz)
-        )
-    return max(distances)
+        u = (x * ux + y * uy + z * uz - u + u0) % 1.0 - 0.5
+        v = (x * vx + y * vy + z * vz - v + v0) % 1.0 - 0.5
+        w = (x * wx + y * wy + z * wz - w + w0) % 1.0 - 0.5
+        x, y, z = u * ax + v * bx + w * cx, u * ay + v * by + w * cy, u * az + v * bz + w * cz
+        if (own := x * x + y * y + z * z) > square:
+            square = own
+    return max(math.sqrt(square), *distances)
 
 
 def _search_moyopy(cell: moyopy.Cell, symprec: float) -> moyopy.MoyoDataset | None:
