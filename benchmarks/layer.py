@@ -1,10 +1,11 @@
 """Speed of the physicality layer, as ratios within one run, and the agreement of its finders.
 
 Run ``OMP_NUM_THREADS=1 python benchmarks/layer.py DATA_DIRECTORY``. Rivals are timed in turn, in
-CPU time, and the best of several rounds counts. In the steady state starg has met the groups and
-the cubic prototypes, and each round has cells of a new size, so that none repeats. A cold round
-starts with its symmetry caches empty. starg reads plain lists and returns typed results,
-while pymatgen gets its objects ready made.
+CPU time. Against pymatgen, a round's crystals are dealt out between starg's runs and means count,
+since the best of a few runs would favour the shorter job on a busy machine. In the steady state
+starg has met the groups and the cubic prototypes, and each run has cells of a new size, so that
+none repeats. A cold run starts with its symmetry caches empty. starg reads plain lists and returns
+typed results, while pymatgen gets its objects ready made.
 """
 
 import argparse
@@ -21,6 +22,7 @@ from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from statistics import fmean
 from typing import Any, Literal
 
 import numpy as np
@@ -34,6 +36,7 @@ SETS = ("dejong2015", "mp2023_ieee", "predictions", "dielectric", "piezoelectric
 SYMPRECS = (0.1, 0.01)  # pymatgen's default, and starg's
 RATTLES = (0.03, 0.1, 0.3, 1.0)  # of symprec
 STACK = 100_000
+TURNS = 3  # of each of starg's ways, in a round
 
 Records = list[dict[str, Any]]
 Finder = Literal["spglib", "fast"]
@@ -93,23 +96,30 @@ def against_pymatgen(records: Records, rounds: int) -> list[bool]:
         "single, full, fast": (partial(singly, "fast"), 6),
         "single, full, default": (partial(singly, "spglib"), 3),
     }
-    steps, rival = itertools.count(), []
+    steps, rival = itertools.count(), 0.0
     times: dict[tuple[str, str], list[float]] = defaultdict(list)
-    for _ in range(rounds):
-        cells = scaled(records, next(steps))
+
+    def run(what: str, state: str) -> None:
+        job = partial(ways[what][0], scaled(records, next(steps)), matrices)
+        times[what, state].append(own_seconds(job))
+
+    for what in ways:
+        run(what, "first")
+    turns = [*ways] * TURNS
+    for _, (turn, what) in itertools.product(range(rounds), enumerate(turns)):
+        cells = scaled(records[turn :: len(turns)], next(steps))
         structures = [Structure(c["lattice"], c["species"], c["frac_coords"]) for c in cells]
-        rival.append(own_seconds(partial(fit_all, structures, tensors)))
-        for what, (way, _) in ways.items():
-            clear_cache()
-            for state in ("cold", "steady"):
-                job = partial(way, scaled(records, next(steps)), matrices)
-                times[what, state].append(own_seconds(job))
-    theirs = 1e3 * min(rival) / len(records)
+        rival += own_seconds(partial(fit_all, structures, tensors[turn :: len(turns)]))
+        run(what, "steady")
+    for what in [*ways] * rounds:
+        clear_cache()
+        run(what, "cold")
+    theirs = 1e3 * rival / rounds / len(records)
     print(f"\n{len(records)} de Jong crystals, symprec 0.01")
     print(f"  {'pymatgen fit_to_structure':<34}{theirs:.3f} ms a crystal")
     met = []
     for what, (_, least) in ways.items():
-        steady, cold = (1e3 * min(times[what, s]) / len(records) for s in ("steady", "cold"))
+        steady, cold = (1e3 * fmean(times[what, s]) / len(records) for s in ("steady", "cold"))
         figure = f"{steady:.3f} ms, {theirs / steady:.1f}× as fast; cold {theirs / cold:.1f}×"
         met.append(report(what, figure, f"≥ {least}×", theirs / steady >= least))
     return met
