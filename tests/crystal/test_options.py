@@ -44,3 +44,10 @@ def test_a_result_prints_in_a_line_or_two():
         "Result(id='a', status='repaired', kind='elastic', point_group='m-3m', "
         "forbidden_fraction=5.31e-05, warnings=['unstable_input'])"
     )
+
+
+@pytest.mark.parametrize(("name", "good", "bad"), [("repair", True, 1), ("floor", 1.0, True)])
+def test_a_value_is_refused_though_an_equal_one_was_taken(name, good, bad):
+    assert getattr(options.parse_options({name: good}), name) == good
+    with pytest.raises(InvalidOption, match=name):
+        options.parse_options({name: bad})
