@@ -40,9 +40,8 @@ def survey(fields: object, context: Context) -> dict[str, Any]:
         context.watch(0)
         try:
             inspect_geometry(crystal.cell, symprec)
-            found = query_for(
-                crystal.cell, options.model_copy(update={"symprec": symprec})
-            ).answer()
+            other = options.model_copy(update={"symprec": symprec})
+            found = query_for(crystal.cell, other).answer()
         except RecordError:
             continue
         group = space_group(found.hall_number)

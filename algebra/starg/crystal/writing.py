@@ -16,7 +16,7 @@ from starg.crystal.record import Record
 from starg.crystal.symmetry.axes import OrientedGroup, Setting
 from starg.crystal.symmetry.forms import independent_constants, irrep_projectors
 from starg.crystal.tensor.harmonics import harmonic_fractions
-from starg.crystal.tensor.kelvin import Array, Shape
+from starg.crystal.tensor.kelvin import Array, Shape, energy
 from starg.crystal.tensor.kinds import Kind, symmetric_part
 from starg.crystal.tensor.notations import standard_convention
 
@@ -136,9 +136,9 @@ def _add_detail(
     standards = standard_convention(kind).from_kelvin(kelvin) + 0.0
     for index, (result, symmetry) in enumerate(pairs):
         labels, projectors = _stacked_projectors(symmetry.acting, kind.shape)
-        parts = projectors.dot(given[index].ravel()).reshape(len(labels), -1)
+        parts = projectors.dot(given[index].ravel()).reshape(-1, *kind.shape)
         result["certificate"] |= {
-            "irreps": dict(zip(labels, np.vecdot(parts, parts).tolist(), strict=True)),
+            "irreps": dict(zip(labels, energy(parts).tolist(), strict=True)),
             "generators": list(write(symmetry.generators())),
         }
         if not kind.planar:

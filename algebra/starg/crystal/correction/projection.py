@@ -34,8 +34,7 @@ class Projector:
         for index, setting in enumerate(settings):
             members.setdefault(setting, []).append(index)
         blocks = tuple((reynolds(key, shape), np.array(rows)) for key, rows in members.items())
-        grouped = [row for rows in members.values() for row in rows]
-        restore = np.array(sorted(range(len(grouped)), key=grouped.__getitem__))
+        restore = np.array([row for rows in members.values() for row in rows]).argsort()
         return cls(*side_rotations(rotations, shape), blocks, restore)
 
     def like(self, array: Any) -> Self:

@@ -18,8 +18,6 @@ from starg.crystal.tensor.kelvin import Array
 
 
 def _as_matrix(value: Any) -> Array:
-    if type(value) is np.ndarray and value.ndim == 2 and value.dtype.char == "d":
-        return value.copy()
     try:
         matrix = np.array(value)
     except ValueError:

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from starg.crystal.tensor.kelvin import Array, Shape, embedding
+from starg.crystal.tensor.kelvin import Array, Shape, embedding, fraction
 
 
 @cache
@@ -37,10 +37,8 @@ def harmonic_fractions(kelvin: Array) -> list[dict[str, float]]:
     parts = kelvin.reshape(count, 1, -1) @ basis
     shares = []
     for [energies] in ((parts * parts) @ sums).tolist():
-        total = sum(energies) or 1
-        shares.append(
-            {degree: part / total for degree, part in zip(degrees, energies, strict=True)}
-        )
+        total, pairs = sum(energies), zip(degrees, energies, strict=True)
+        shares.append({degree: fraction(part, total) for degree, part in pairs})
     return shares
 
 

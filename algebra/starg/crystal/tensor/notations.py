@@ -25,13 +25,10 @@ class Convention:
     """Entry-wise factors from this convention to Kelvin form in the kind's base unit."""
 
     def to_kelvin(self, matrices: Any) -> Any:
-        if self.notation == "vasp":
-            matrices = self._reorder(matrices, _VOIGT_FROM_VASP)
-        return matrices * self._scale_like(matrices)
+        return self._reorder(matrices, _VOIGT_FROM_VASP) * self._scale_like(matrices)
 
     def from_kelvin(self, kelvin: Any) -> Any:
-        matrices = kelvin / self._scale_like(kelvin)
-        return self._reorder(matrices, _VASP_FROM_VOIGT) if self.notation == "vasp" else matrices
+        return self._reorder(kelvin / self._scale_like(kelvin), _VASP_FROM_VOIGT)
 
     def _scale_like(self, array: Any) -> Any:
         if isinstance(array, np.ndarray):
@@ -39,6 +36,8 @@ class Convention:
         return array_namespace(array).asarray(self.scale, dtype=array.dtype, device=device(array))
 
     def _reorder(self, matrices: Any, order: list[int]) -> Any:
+        if self.notation != "vasp":
+            return matrices
         xp = array_namespace(matrices)
         indices = xp.asarray(order, device=device(matrices))
         for axis, side in enumerate(self.kind.shape, start=matrices.ndim - 2):

@@ -1,6 +1,7 @@
 """How stiff a crystal should be, from its elements and its volume."""
 
 import math
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -64,10 +65,7 @@ def _extrapolate(crystal: Crystal | None) -> Estimate | None:
         return None
     table = fitted()
     atoms = anions = size = shear = usual = ionic = spheres = 0.0
-    counts: dict[str, int] = {}
-    for label in crystal.cell.species:
-        counts[label] = counts.get(label, 0) + 1
-    for label, sites in counts.items():
+    for label, sites in Counter(crystal.cell.species).items():
         for symbol, share in occupants(label):
             if (terms := table.elements.get(symbol)) is None:
                 return None
