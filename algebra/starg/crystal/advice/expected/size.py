@@ -1,7 +1,8 @@
 """How stiff a crystal should be, from its elements and its volume."""
 
 import math
-from collections import Counter
+from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -63,28 +64,36 @@ def _extrapolate(crystal: Crystal | None) -> Estimate | None:
     """Every record comes through here, so it is written in plain floats."""
     if crystal is None or crystal.geometry.vacuum or not crystal.cell.periodic:
         return None
-    table = fitted()
     atoms = anions = size = shear = usual = ionic = spheres = 0.0
-    for label, sites in Counter(crystal.cell.species).items():
-        for symbol, share in occupants(label):
-            if (terms := table.elements.get(symbol)) is None:
-                return None
-            count = share * sites
-            atoms += count
-            anions += count * (symbol in ANIONS)
-            size += count * terms[0]
-            shear += count * terms[1]
-            usual += count * terms[2]
-            ionic += count * terms[3]
-            spheres += count * table.radii[symbol] ** 3
+    for label, run in groupby(crystal.cell.species):
+        if (terms := _site_terms(label)) is None:
+            return None
+        count = float(len(list(run)))
+        size += count * terms[0]
+        shear += count * terms[1]
+        usual += count * terms[2]
+        ionic += count * terms[3]
+        atoms += count * terms[4]
+        anions += count * terms[5]
+        spheres += count * terms[6]
     whole = volume_of(crystal.cell.lattice.tolist())
     if 4 / 3 * math.pi * spheres < LEAST_FILLED * whole:
         return None
     volume = math.log10(whole / atoms)
     swelling = volume - (usual + ionic * anions / atoms) / atoms
     pressure = _STIFFENING * max(-swelling - _VOLUME_ERROR, 0.0)
+    slopes = fitted().slopes
     return Estimate(
-        size / atoms + table.slopes[0] * volume + pressure,
-        shear / atoms + table.slopes[1] * volume,
-        swelling,
+        size / atoms + slopes[0] * volume + pressure, shear / atoms + slopes[1] * volume, swelling
     )
+
+
+@lru_cache(maxsize=1024)
+def _site_terms(label: str) -> list[float] | None:
+    """A site's four fitted terms, then its atoms, its anions and its cubed covalent radius."""
+    table, terms = fitted(), np.zeros(7)
+    for symbol, share in occupants(label):
+        if (own := table.elements.get(symbol)) is None:
+            return None
+        terms += share * np.array([*own, 1, symbol in ANIONS, table.radii[symbol] ** 3])
+    return terms.tolist()
