@@ -135,10 +135,10 @@ def _add_detail(
     before, after = shares[: len(rows)], shares[len(rows) :]
     standards = standard_convention(kind).from_kelvin(kelvin) + 0.0
     for index, (result, symmetry) in enumerate(pairs):
-        labels, projectors = _stacked_projectors(symmetry.acting, kind.shape)
+        zeros, labels, projectors = _stacked_projectors(symmetry.acting, kind.shape)
         parts = projectors.dot(given[index].ravel()).reshape(-1, *kind.shape)
         result["certificate"] |= {
-            "irreps": dict(zip(labels, energy(parts).tolist(), strict=True)),
+            "irreps": zeros | dict(zip(labels, energy(parts).tolist(), strict=True)),
             "generators": list(write(symmetry.generators())),
         }
         if not kind.planar:
@@ -158,6 +158,10 @@ def _add_detail(
 
 
 @cache
-def _stacked_projectors(setting: Setting, shape: Shape) -> tuple[list[str], Array]:
+def _stacked_projectors(
+    setting: Setting, shape: Shape
+) -> tuple[dict[str, float], list[str], Array]:
+    """No energy for every irrep; then the labels and projectors of those that this shape holds."""
     projectors = irrep_projectors(setting, shape)
-    return list(projectors), np.concatenate(list(projectors.values()))
+    held = [label for label, projector in projectors.items() if projector.any()]
+    return dict.fromkeys(projectors, 0.0), held, np.concatenate([projectors[one] for one in held])

@@ -12,7 +12,7 @@ from starg.crystal.symmetry.forms import reynolds
 from starg.crystal.tensor.kelvin import Array, Shape, namespace, side_rotations
 
 
-@dataclass(frozen=True)
+@dataclass
 class Projector:
     """Projects stacks (..., n, r, c) of Kelvin matrices; for n = 1, stacks of any length.
 

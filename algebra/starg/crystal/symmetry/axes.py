@@ -35,6 +35,7 @@ Vector = list[float]
 Frame = str | list[Vector]
 
 IDENTITY = np.eye(3)
+_WHOLE = frozenset({-1.0, 0.0, 1.0})
 _ROUGH = 3e-3  # a strain past which an SVD comes before `nearest_rotation`
 
 
@@ -167,7 +168,9 @@ def orient(lattices: Sequence[Array], answers: Sequence[Found]) -> list[Oriented
     if rough:
         left, _, right = np.linalg.svd(strained[rough])
         rotations[rough] = left @ right
-    rotations = _without_dust(nearest_rotation(rotations))
+    if not _WHOLE.issuperset(triads):  # most cells lie along the axes, and need no polish
+        rotations = nearest_rotation(rotations)
+    rotations = _without_dust(rotations)
 
     symmetries = []
     for index, (found, group) in enumerate(zip(answers, groups, strict=True)):

@@ -31,8 +31,8 @@ class Convention:
         return self._reorder(kelvin / self._scale_like(kelvin), _VASP_FROM_VOIGT)
 
     def _scale_like(self, array: Any) -> Any:
-        if isinstance(array, np.ndarray):
-            return self.scale.astype(array.dtype, copy=False)
+        if type(array) is np.ndarray and array.dtype == self.scale.dtype:
+            return self.scale
         return array_namespace(array).asarray(self.scale, dtype=array.dtype, device=device(array))
 
     def _reorder(self, matrices: Any, order: list[int]) -> Any:

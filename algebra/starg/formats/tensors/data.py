@@ -66,7 +66,7 @@ class Doubt(Enum):
     UNRELAXED = auto()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class TensorData:
     """A tensor's numbers as given, and what the source states about them.
 
