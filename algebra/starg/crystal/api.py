@@ -11,7 +11,7 @@ from starg.crystal.survey import survey
 from starg.crystal.verification.verdict import verify_as_claimed
 from starg.errors import RecordError
 
-_CHUNK = 512
+_CHUNK = 1024
 _CONTEXT = Context(write_matrix=lambda matrix: matrix)
 _DEFAULTS = parse_options({})
 

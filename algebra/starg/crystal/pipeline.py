@@ -1,6 +1,6 @@
 """The one path of every record: read → symmetry → project → repair → certify."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,13 +9,16 @@ import numpy as np
 from starg.crystal.correction.backend import Backend
 from starg.crystal.correction.stack import Corrected, correct_records
 from starg.crystal.options import Options
-from starg.crystal.reading import Draft, add_crystal, add_tensor, begin_record
+from starg.crystal.reading import Draft, add_crystal, add_tensor, begin_record, read_together
 from starg.crystal.record import Bounds, Record, begin_search, end_search, settle, symmetries_of
 from starg.crystal.symmetry.axes import OrientedGroup
+from starg.crystal.symmetry.search import Finder
 from starg.crystal.writing import WriteMatrix, write_results
 from starg.errors import RecordError, StrictWarning
 
 Outcome = dict[str, Any] | RecordError
+_Items = dict[int, Any]
+_Step = Callable[[Any], object]
 
 
 @dataclass(frozen=True)
@@ -88,37 +91,37 @@ def _read_and_search(
 ) -> tuple[dict[int, RecordError], dict[int, Record]]:
     """All records take a step before any takes the next, so its code stays in the CPU's caches."""
     asked: set[Hashable] = set()
+    errors: dict[int, RecordError] = {}
 
     def begin(source: object) -> Draft:
         if isinstance(source, RecordError):
             raise source
         return begin_record(source, defaults, context.max_atoms)
 
-    def pose(record: Record) -> Record:
-        begin_search(record.crystal, record.tensor)
-        return record
+    def pose(record: Record) -> Finder | None:
+        query = begin_search(record.crystal, record.tensor)
+        return query.prepare(asked) if query else None
 
-    def ask(record: Record) -> Record:
-        if record.crystal and record.crystal.query:
-            record.crystal.query.ask(asked)
-        return record
+    def take(step: _Step, items: _Items) -> _Items:
+        """What the step makes of each item. One that it refuses joins the errors."""
+        done = {}
+        for index, item in items.items():
+            if index not in errors:
+                context.watch(index)
+                try:
+                    done[index] = step(item)
+                except RecordError as error:
+                    errors[index] = error.with_traceback(None)
+        return done
 
-    def answer(record: Record) -> Record:
-        end_search(record.crystal, record.tensor)
-        return record
-
-    errors: dict[int, RecordError] = {}
-    items: dict[int, Any] = dict(enumerate(sources))
-    for step in (begin, add_crystal, add_tensor, pose, ask, answer):
-        waiting, items = items, {}
-        for index, item in waiting.items():
-            context.watch(index)
-            try:
-                items[index] = step(item)
-            except RecordError as error:
-                errors[index] = error.with_traceback(None)
+    records = read_together(sources, defaults, context.max_atoms)
+    others = {index: source for index, source in enumerate(sources) if index not in records}
+    records |= take(add_tensor, take(add_crystal, take(begin, others)))
+    records = dict(sorted(records.items()))
+    take(lambda finder: finder.ask() if finder else None, take(pose, records))
+    take(lambda record: end_search(record.crystal, record.tensor), records)
     context.watch(None)
-    return errors, items
+    return errors, {index: record for index, record in records.items() if index not in errors}
 
 
 def batch_entry(index: int, source: object, outcome: Outcome) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Read a record, making every refusal that needs no symmetry search."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -10,14 +10,18 @@ from starg.crystal.record import Crystal, Record
 from starg.crystal.sources import file_contents
 from starg.crystal.symmetry.axes import SYSTEMS
 from starg.crystal.symmetry.geometry import inspect_geometry, unskewed
+from starg.crystal.symmetry.screen import UNREMARKABLE, unremarkable
 from starg.crystal.symmetry.sheets.cell import find_sheet
-from starg.crystal.tensor.given import load_tensor
+from starg.crystal.tensor.given import load_tensor, load_together
 from starg.crystal.tensor.kinds import SHEET
 from starg.errors import InvalidOption, InvalidStructure, InvalidTensor, RecordError
 from starg.formats import Cell, read_structure
+from starg.formats.structures.plain import read_plain_together
 
 _DATA_FIELDS = frozenset({"structure", "tensor", "id", "metadata"})
 _FIELDS = _DATA_FIELDS | OPTION_NAMES
+_FEWEST_TOGETHER = 32  # records; fewer cost less one by one
+_MOST_SITES_TOGETHER = 100
 
 
 @dataclass(slots=True)
@@ -34,6 +38,30 @@ class Draft:
 def read_record(source: object, defaults: Options, max_atoms: int) -> Record:
     """The three steps that follow, which a batch takes one at a time."""
     return add_tensor(add_crystal(begin_record(source, defaults, max_atoms)))
+
+
+def read_together(sources: Sequence[Any], defaults: Options, max_atoms: int) -> dict[int, Record]:
+    """By position, what ``read_record`` gives for a batch's usual records, at half its cost.
+
+    Those are a matrix and a small plain structure, with no options of their own. This refuses
+    nothing: a record in any doubt is left out.
+    """
+    if len(sources) < _FEWEST_TOGETHER:
+        return {}
+    usual = {
+        index: source
+        for index, source in enumerate(sources)
+        if type(source) is dict and source.keys() <= _DATA_FIELDS
+    }
+    tensors = load_together({index: own.get("tensor") for index, own in usual.items()}, defaults)
+    structures = {index: usual[index].get("structure") for index in tensors}
+    cells = read_plain_together(structures, min(max_atoms, _MOST_SITES_TOGETHER))
+    records = {}
+    for index in unremarkable(cells, defaults.tolerance):
+        fields, cell, tensor = usual[index], cells[index], tensors[index]
+        crystal = Crystal(cell, cell, UNREMARKABLE, None, defaults)
+        records[index] = Record(fields.get("id"), fields.get("metadata"), defaults, tensor, crystal)
+    return records
 
 
 def begin_record(source: object, defaults: Options, max_atoms: int) -> Draft:

@@ -101,10 +101,12 @@ def search(crystal: Crystal | None, tensor: Tensor | None = None) -> None:
     end_search(crystal, tensor)
 
 
-def begin_search(crystal: Crystal | None, tensor: Tensor | None) -> None:
-    if crystal is not None and not crystal.options.point_group:
-        choose_tolerance(crystal, tensor)
-        crystal.query = query_for(crystal.cell, crystal.options)
+def begin_search(crystal: Crystal | None, tensor: Tensor | None) -> Query | None:
+    if crystal is None or crystal.options.point_group:
+        return None
+    choose_tolerance(crystal, tensor)
+    crystal.query = query_for(crystal.cell, crystal.options)
+    return crystal.query
 
 
 def end_search(crystal: Crystal | None, tensor: Tensor | None) -> None:

@@ -94,10 +94,12 @@ def _flattened(
     shape: list[int] = []
     level: list[Any] = [source]
     while not _NUMBERS.issuperset(map(type, level)):
-        level = [unwrap(item) for item in level]
-        if _NUMBERS.issuperset(map(type, level)):
-            break
-        if not _LISTS.issuperset(map(type, level)) or len(set(map(len, level))) > 1:
+        if not (lists := _LISTS.issuperset(map(type, level))):
+            level = [unwrap(item) for item in level]
+            if _NUMBERS.issuperset(map(type, level)):
+                break
+            lists = _LISTS.issuperset(map(type, level))
+        if not lists or len(set(map(len, level))) > 1:
             raise error(_irregular(level, shape, name))
         shape.append(len(level[0]))
         if len(shape) > _MAX_RANK:
@@ -106,6 +108,15 @@ def _flattened(
             raise error(f"{name} has too many entries: {describe_shape(shape)}")
         level = reduce(iadd, level, [])
     return shape, level
+
+
+def as_stack(sources: list[Any], shape: tuple[int, ...]) -> Array | None:
+    """``as_array`` of each source, as one array; None if any is refused or has another shape."""
+    try:
+        stack = as_array(sources, "", RecordError, len(sources) * math.prod(shape))
+    except RecordError:
+        return None
+    return stack if stack.shape[1:] == shape else None
 
 
 def as_number(source: object, name: str, error: type[RecordError]) -> float:

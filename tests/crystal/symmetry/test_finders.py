@@ -13,7 +13,7 @@ import starg
 from crystal import samples as s
 from crystal.samples import assert_close
 from realdata import dataset
-from starg.crystal.symmetry import finder
+from starg.crystal.symmetry import fast, finder
 from starg.crystal.symmetry.cubic import cubic_shape
 from starg.crystal.symmetry.geometry import inspect_geometry
 from starg.crystal.symmetry.search import site_types
@@ -72,6 +72,36 @@ def test_the_fast_finder_asks_spglib_only_near_the_tolerance(searches, capfd, ca
     assert len(searches) == 2
     assert not capfd.readouterr().err
     assert not caplog.records
+
+
+def fast_results(structures, monkeypatch, guess):
+    finder.clear_cache()
+    monkeypatch.setattr(fast, "_looks_like_pnma", lambda *_: guess)
+    return starg.enforce_many(structures, [s.noisy(0)] * len(structures), finder="fast")
+
+
+def test_guessing_pnma_changes_nothing_whether_right_or_wrong(monkeypatch):
+    rng, pnma = np.random.default_rng(0), s.generated(62)[0]
+    cells = [s.generated(number)[0] for number in (2, 14, 19, 26, 31, 33, *range(47, 65), 136)]
+    cells += [
+        s.supercell(pnma, np.eye(3, dtype=int)[[*o]]) for o in itertools.permutations(range(3))
+    ]
+    cells += [s.rattled(pnma, size, rng) for size in (1e-4, 1e-3, 1e-2)]
+    guessed = fast_results(cells, monkeypatch, True)
+    assert guessed == fast_results(cells, monkeypatch, False)
+    assert sum(result.symmetry.space_group_number == 62 for result in guessed) >= 8
+
+
+@pytest.mark.slow
+def test_guessing_pnma_changes_nothing_on_real_cells(monkeypatch):
+    cells = [record["structure"] for name in SETS for record in dataset(name)[::3]]
+    assert fast_results(cells, monkeypatch, True) == fast_results(cells, monkeypatch, False)
+
+
+def test_pnma_is_guessed_for_neither_a_centred_nor_a_tetragonal_cell():
+    cells = [s.generated(number)[0] for number in (62, 63, 136)]
+    guesses = [fast._looks_like_pnma(cell["lattice"], cell["frac_coords"]) for cell in cells]
+    assert guesses == [True, False, False]
 
 
 def test_each_cell_is_searched_once_and_the_cache_is_bounded(searches, monkeypatch):

@@ -1,12 +1,15 @@
 """The shortcuts that measure a cell, against a search that takes none."""
 
 import itertools
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from starg.crystal.symmetry import screen
 from starg.crystal.symmetry.geometry import VACUUM, inspect_geometry, least_distance
+from starg.errors import OverlappingSites
 from starg.formats import read_structure
 
 STEPS = np.array([step for step in itertools.product((-1, 0, 1), repeat=3) if any(step)])
@@ -59,3 +62,26 @@ def test_the_least_distance_is_that_of_the_nearest_pair_of_images():
         distances = np.linalg.norm((points[:, None] - images) @ cell.lattice, axis=-1)
         nearest = distances[distances > 0].min()
         assert least_distance(cell, 1.5) == pytest.approx(min(nearest, 1.5))
+
+
+@pytest.mark.parametrize("symprec", [1e-5, 0.9])
+def test_the_screen_clears_most_cells_that_show_nothing_and_no_other(symprec, monkeypatch):
+    monkeypatch.setattr(screen, "_STACK", 100)
+    rng = np.random.default_rng(3)
+    sizes = [((0.4, 4), 3), ((3, 6), 12), ((5, 16), 4), ((8, 25), 9)]
+    cells = [cell for seed, size in enumerate(sizes) for cell in random_cells(seed, *size)]
+    for cell in cells[::2]:
+        change = np.eye(3) + np.tril(rng.integers(-4, 5, (3, 3)) * rng.integers(2, size=(3, 3)), -1)
+        points = (cell.frac_coords @ np.linalg.inv(change))[: rng.integers(1, 13)]
+        cells.append(replace(cell, lattice=change @ cell.lattice, frac_coords=points))
+    sliver, points = [[13, 0, 0], [13, 0.62, 0], [0, 0, 4]], [[0, 0, 0], [0.5, 0, 0.5]]
+    cells.append(read_structure({"lattice": sliver, "species": [1, 1], "frac_coords": points}))
+
+    def shows_nothing(cell):
+        with suppress(OverlappingSites):
+            return inspect_geometry(cell, symprec) == screen.UNREMARKABLE
+
+    plain = {index for index, cell in enumerate(cells) if shows_nothing(cell)}
+    cleared = set(screen.unremarkable(dict(enumerate(cells)), symprec))
+    assert cleared <= plain
+    assert 50 < len(plain) < min(2 * len(cleared), len(cells) - 50)

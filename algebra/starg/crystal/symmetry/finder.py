@@ -9,22 +9,15 @@ from functools import lru_cache
 
 from starg.crystal.options import SymmetryOptions
 from starg.crystal.symmetry.cubic import CubicShape, cubic_shape, shares_axes
+from starg.crystal.symmetry.fast import FastFinder
 from starg.crystal.symmetry.large import may_fold, search_any_size
 from starg.crystal.symmetry.magnetic import search_magnetic
-from starg.crystal.symmetry.search import (
-    Ask,
-    Found,
-    Sites,
-    ask_fast,
-    ask_spglib,
-    sites_of,
-    space_group,
-)
+from starg.crystal.symmetry.search import Finder, Found, Sites, SpglibFinder, sites_of, space_group
 from starg.crystal.tensor.kinds import find_kind
 from starg.formats import Cell
 
 CACHE_SIZE = 4096
-_FINDERS: dict[str, Ask] = {"spglib": ask_spglib, "fast": ask_fast}
+_FINDERS: dict[str, type[Finder]] = {"spglib": SpglibFinder, "fast": FastFinder}
 _FIRST_CUBIC_GROUP = 195
 _LONGEST_KEY = 1024  # bytes
 
@@ -36,8 +29,8 @@ class Query:
     """The search of a cell, unless it or a cubic cell of its shape has been searched before."""
 
     def __init__(self, sites: Sites, symprec: float, finder: str, kind: str) -> None:
-        self._sites, self._symprec, self._ask = sites, symprec, _FINDERS[finder]
-        self._read: Callable[[], Found] | None = None
+        self._sites, self._symprec, self._finder = sites, symprec, _FINDERS[finder]
+        self._ahead: Finder | None = None
         lattice, points, types, moments = sites
         shape = cubic_shape(lattice, points, types, symprec) if moments is None else None
         # Which way round a cube's axes go differs between cells of one shape, and sets e14's sign.
@@ -48,21 +41,28 @@ class Query:
                 cell, finder = cell + moments.tobytes(), "magnetic"
             self._key = _short(cell), symprec, finder
 
-    def ask(self, asked: set[Hashable]) -> None:
-        """Call the finder ahead of ``answer``, unless a query in this set has done so."""
+    def prepare(self, asked: set[Hashable]) -> Finder | None:
+        """A finder, which the caller must ask before ``answer``; None if the cell needs none yet.
+
+        Of equal queries that are given the same set, only the first gets one.
+        """
         if self._shared or self._key in _answers or self._key in asked:
-            return
+            return None
         if self._sites.moments is None and not may_fold(self._sites, self._symprec):
             asked.add(self._key)
-            self._read = self._ask(self._sites, self._symprec)
+            self._ahead = self._finder(self._sites, self._symprec)
+        return self._ahead
 
     def answer(self) -> Found:
-        return self._shared or _remember(self._key, self._read or self._search)
+        search = self._ahead.answer if self._ahead else self._search
+        return self._shared or _remember(self._key, search)
 
     def _search(self) -> Found:
-        if self._sites.moments is not None:
-            return search_any_size(self._sites, self._symprec, search_magnetic)
-        return search_any_size(self._sites, self._symprec, lambda *small: self._ask(*small)())
+        search = self._search_small if self._sites.moments is None else search_magnetic
+        return search_any_size(self._sites, self._symprec, search)
+
+    def _search_small(self, sites: Sites, symprec: float) -> Found:
+        return self._finder(sites, symprec).ask().answer()
 
 
 def query_for(cell: Cell, options: SymmetryOptions) -> Query:
@@ -80,7 +80,7 @@ def clear_cache() -> None:
 @lru_cache(CACHE_SIZE)  # apart from the cells, whose stream would push out the rarer shapes
 def _search_shape(shape: CubicShape, finder: str) -> Found | None:
     """The answer for every cell of this shape; None if the crystal in it is not cubic."""
-    found = _FINDERS[finder](shape.ideal_cell(), 1e-5)()
+    found = _FINDERS[finder](shape.ideal_cell(), 1e-5).ask().answer()
     group = space_group(found.hall_number)
     cubic = group.number >= _FIRST_CUBIC_GROUP
     return found if cubic and shares_axes(found.to_conventional, group.rotations) else None

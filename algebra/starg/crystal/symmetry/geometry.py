@@ -14,10 +14,11 @@ from starg.crystal.tensor.kelvin import Array
 from starg.errors import InvalidStructure, OverlappingSites
 from starg.formats import Cell
 
-_SKEWED = 20  # the skew is the largest ratio of an edge to the distance between its two faces
+SKEWED = 20  # the skew is the largest ratio of an edge to the distance between its two faces
+UPRIGHT = 1.6  # a skew at which a lattice is as good as reduced
 CLOSE = 0.5  # Å
 VACUUM = 7.0  # Å between planes of nuclei; van der Waals gaps stay under 5
-_LONGEST_EDGE = 1e5  # Å
+LONGEST_EDGE = 1e5  # Å
 _ALL_PAIRS_UP_TO = 160  # sites
 
 Rows = Sequence[Sequence[float]]
@@ -50,7 +51,7 @@ def inspect_geometry(cell: Cell, symprec: float) -> Geometry:
         ) + f" are {distance:.3g} Å apart"
         if distance < symprec:
             raise OverlappingSites(f"structure: {pair}, which is under symprec ({symprec:g} Å)")
-    return Geometry(pair, _vacuum(edges, reciprocal, points), skew >= _SKEWED)
+    return Geometry(pair, _vacuum(edges, reciprocal, points), skew >= SKEWED)
 
 
 def least_distance(cell: Cell, reach: float) -> float:
@@ -66,7 +67,7 @@ def _measured(cell: Cell, reach: float) -> tuple[Array, Array, Sequence[float], 
     to cross two vacuums.
     """
     edges, reciprocal, skew = _measure(cell.lattice)
-    if skew <= 1.6 or (min(edges) > 2 * reach * skew and max(edges) < 2 * VACUUM):
+    if skew <= UPRIGHT or (min(edges) > 2 * reach * skew and max(edges) < 2 * VACUUM):
         return cell.lattice, cell.frac_coords, edges, reciprocal, skew
     lattice = reduce_lattice(cell.lattice)
     points = cell.frac_coords @ np.rint(cell.lattice @ np.linalg.inv(lattice))
@@ -75,7 +76,7 @@ def _measured(cell: Cell, reach: float) -> tuple[Array, Array, Sequence[float], 
 
 def unskewed(cell: Cell) -> Cell:
     """The same sites in the same axes, on shorter vectors if the cell would defeat a finder."""
-    if _measure(cell.lattice)[2] < _SKEWED:
+    if _measure(cell.lattice)[2] < SKEWED:
         return cell
     change = np.rint(reduce_lattice(cell.lattice) @ np.linalg.inv(cell.lattice))
     change *= np.sign(np.linalg.det(change))
@@ -113,8 +114,8 @@ def _measure(lattice: Array) -> tuple[Sequence[float], Rows, float]:
     """
     a, b, c = rows = lattice.tolist()
     x, y, z = edges = math.hypot(*a), math.hypot(*b), math.hypot(*c)
-    if max(edges) > _LONGEST_EDGE:
-        raise InvalidStructure(f"structure has a lattice vector over {_LONGEST_EDGE:g} Å long")
+    if max(edges) > LONGEST_EDGE:
+        raise InvalidStructure(f"structure has a lattice vector over {LONGEST_EDGE:g} Å long")
     u, v, w = reciprocal = reciprocal_rows(rows)
     return edges, reciprocal, max(x * math.hypot(*u), y * math.hypot(*v), z * math.hypot(*w))
 
@@ -139,7 +140,7 @@ def _nearest_pair(
     if shortest_edge < reach or count == 1:
         return shortest_edge, 0, 0
     if count <= _ALL_PAIRS_UP_TO:
-        firsts, seconds = _pairs(count)
+        firsts, seconds = pairs_of(count)
         squares = squared_distances(lattice, points.take(firsts, 0) - points.take(seconds, 0))
         best = int(squares.argmin())
         return math.sqrt(squares.item(best)), firsts.item(best), seconds.item(best)
@@ -150,7 +151,7 @@ def _nearest_pair(
 
 
 @lru_cache(maxsize=64)
-def _pairs(count: int) -> tuple[Indices, ...]:
+def pairs_of(count: int) -> tuple[Indices, ...]:
     return np.triu_indices(count, 1)
 
 

@@ -1,15 +1,13 @@
-"""One symmetry search of one cell, by spglib or by moyopy."""
+"""One symmetry search of one cell by spglib, and the form of any finder's answer."""
 
-import logging
 import math
 import os
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
-from typing import Any, NamedTuple
+from functools import cache
+from typing import Any, NamedTuple, Protocol, Self
 
-import moyopy
 import numpy as np
 import spglib
 
@@ -18,11 +16,6 @@ from starg.crystal.tensor.kelvin import Array
 from starg.errors import SymmetryNotFound
 from starg.formats import Cell
 
-# moyopy is trusted where the group that it finds at the looser of these multiples of symprec
-# still holds at the tighter.
-_TIGHTER, _LOOSER = 0.25, 2.5
-_SETTING = moyopy.Setting.spglib()
-_MOYO_LOG = logging.getLogger("moyo")
 _spglib_lock = threading.Lock()
 _ONES = np.ones(3)
 
@@ -50,8 +43,14 @@ class Found(NamedTuple):
 
 
 Search = Callable[[Sites, float], Found]
-Ask = Callable[[Sites, float], Callable[[], Found]]
-"""Calls a finder, and leaves its answer to be read."""
+
+
+class Finder(Protocol):
+    """One search in three steps, which a batch takes one at a time."""
+
+    def __init__(self, sites: Sites, symprec: float) -> None: ...
+    def ask(self) -> Self: ...
+    def answer(self) -> Found: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,11 +121,19 @@ def _quietly(function: Any, *arguments: Any, **options: Any) -> Any:
 
 
 def search_spglib(sites: Sites, symprec: float) -> Found:
-    return ask_spglib(sites, symprec)()
+    return SpglibFinder(sites, symprec).ask().answer()
 
 
-def ask_spglib(sites: Sites, symprec: float) -> Callable[[], Found]:
-    return partial(found_in, call_spglib(spglib.get_symmetry_dataset, sites[:3], symprec), sites)
+class SpglibFinder:
+    def __init__(self, sites: Sites, symprec: float) -> None:
+        self._sites, self._symprec = sites, symprec
+
+    def ask(self) -> Self:
+        self._dataset = call_spglib(spglib.get_symmetry_dataset, self._sites[:3], self._symprec)
+        return self
+
+    def answer(self) -> Found:
+        return found_in(self._dataset, self._sites)
 
 
 def found_in(dataset: spglib.SpglibDataset, sites: Sites) -> Found:
@@ -155,64 +162,3 @@ def found_in(dataset: spglib.SpglibDataset, sites: Sites) -> Found:
 def longest(vectors: Array) -> float:
     """The length of the longest row."""
     return math.sqrt(max((vectors * vectors).dot(_ONES).tolist()))
-
-
-def ask_fast(sites: Sites, symprec: float) -> Callable[[], Found]:
-    cell = moyopy.Cell(sites.lattice.tolist(), sites.points.tolist(), sites.types)
-    return partial(_trusted, _search_moyopy(cell, symprec * _LOOSER), sites, symprec)
-
-
-def _trusted(loose: moyopy.MoyoDataset | None, sites: Sites, symprec: float) -> Found:
-    """moyopy's answer where the tolerance does not matter to it, and spglib's elsewhere."""
-    # An operation misses by at most the distortions of a site and of its target.
-    if loose and 2 * (distortion := _distortion(loose, sites)) <= symprec * _TIGHTER:
-        return Found(loose.hall_number, np.array(loose.std_linear).T, loose.orbits, distortion)
-    return search_spglib(sites, symprec)
-
-
-def _distortion(dataset: moyopy.MoyoDataset, sites: Sites) -> float:
-    """How far, in Å, a site or cell vector lies from the exactly symmetric crystal's.
-
-    On plain floats, since for a small cell NumPy's calls would cost a quarter of the search.
-    """
-    ideal, linear = dataset.prim_std_cell, dataset.prim_std_linear
-    basis, places = ideal.basis, ideal.positions
-    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = sites.lattice.tolist()
-    distances = [
-        math.dist(
-            (i * ax + j * bx + k * cx, i * ay + j * by + k * cy, i * az + j * bz + k * cz), to
-        )
-        for i, j, k, to in zip(*linear, basis, strict=True)
-    ]
-    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = basis
-    (ux, vx, wx), (uy, vy, wy), (uz, vz, wz) = reciprocal_rows(linear)
-    x, y, z = dataset.prim_std_origin_shift
-    u0, v0, w0 = x * ux + y * uy + z * uz, x * vx + y * vy + z * vz, x * wx + y * wy + z * wz
-    u0, v0, w0, square = 0.5 - u0, 0.5 - v0, 0.5 - w0, 0.0
-    for (x, y, z), site in zip(sites.points.tolist(), dataset.mapping_std_prim, strict=True):
-        u, v, w = places[site]
-        u = (x * ux + y * uy + z * uz - u + u0) % 1.0 - 0.5
-        v = (x * vx + y * vy + z * vz - v + v0) % 1.0 - 0.5
-        w = (x * wx + y * wy + z * wz - w + w0) % 1.0 - 0.5
-        x, y, z = u * ax + v * bx + w * cx, u * ay + v * by + w * cy, u * az + v * bz + w * cz
-        if (own := x * x + y * y + z * z) > square:
-            square = own
-    return max(math.sqrt(square), *distances)
-
-
-def _search_moyopy(cell: moyopy.Cell, symprec: float) -> moyopy.MoyoDataset | None:
-    """None where moyopy fails, or gets its answer only by changing the tolerance."""
-    _MOYO_LOG.filters.append(_drop)  # it warns of every supercell, which is dealt with here
-    try:
-        dataset = moyopy.MoyoDataset(cell, symprec=symprec, setting=_SETTING, rotate_basis=False)
-    except BaseException as error:  # a Rust panic is no Exception, and cannot be imported
-        if isinstance(error, Exception) or type(error).__name__ == "PanicException":
-            return None
-        raise
-    finally:
-        _MOYO_LOG.filters.remove(_drop)
-    return dataset if dataset.symprec == symprec else None
-
-
-def _drop(record: logging.LogRecord) -> bool:
-    return False

@@ -1,7 +1,9 @@
 """The tensor that a record sends, with what it says of itself held against the options."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Protocol
+from itertools import compress
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,10 +13,11 @@ from starg.crystal.tensor.notations import Convention, convention
 from starg.errors import InvalidOption, InvalidTensor
 from starg.formats import read_tensor
 from starg.formats.tensors.data import Doubt, TensorData, mirror
-from starg.formats.values import LARGEST
+from starg.formats.values import LARGEST, as_stack
 
 # Energies are sums of squares, which must neither overflow nor vanish.
 SMALLEST_SCALE = 1 / LARGEST
+_LEAST_ENERGY = 100 * SMALLEST_SCALE**2  # of at most 81 entries, the largest is then over that
 _OUTSIDE = 0.1  # of the energy of a sheet's 6×6
 
 
@@ -37,14 +40,14 @@ class Tensor:
 
     convention: Convention
     matrix: Array
-    fixed_notation: bool
+    fixed_notation: bool = False
     """Whether the source left no doubt about its order."""
-    fixed_units: bool
+    fixed_units: bool = False
     """Whether the source states its units."""
-    mirrored: bool
-    partial: bool
+    mirrored: bool = False
+    partial: bool = False
     """Whether entries were left out. They are NaN until the symmetry has filled them."""
-    pair_asymmetry: float
+    pair_asymmetry: float = 0.0
     """The energy of a full tensor that no matrix holds, such as Cijkl − Cjikl."""
     frame: str | None = None
     """The axes that the source states, if they are not its structure's."""
@@ -64,6 +67,27 @@ def load_tensor(source: object, options: Declared) -> Tensor:
     data = read_tensor(source, kind, KINDS, options.frame)
     _check_quantity(data, kind)
     return _as_tensor(data, kind.name, options)
+
+
+def load_together(sources: Mapping[int, Any], options: Declared) -> dict[int, Tensor]:
+    """``load_tensor`` of those that are whole matrices of numbers; of none, if one is faulty."""
+    try:
+        kind, units = find_kind(options.kind, options.units)
+    except InvalidOption:
+        return {}
+    usual = {
+        key: source
+        for key, source in sources.items()
+        if (type(source) is list and len(source) == kind.shape[0] and type(source[0]) is list)
+        or (type(source) is np.ndarray and source.shape == kind.shape)
+    }
+    if kind.planar or (stack := as_stack(list(usual.values()), kind.shape)) is None:
+        return {}
+    sizes, written = energy(stack), convention(kind, units, options.notation or "voigt")
+    whole = np.triu(stack, 1).any(axis=(1, 2)) == np.tril(stack, -1).any(axis=(1, 2))
+    sound = (whole | (not kind.symmetric)) & (sizes > _LEAST_ENERGY) & (sizes < LARGEST**2)
+    rows = compress(zip(usual, stack, strict=True), sound.tolist())
+    return {key: Tensor(written, matrix) for key, matrix in rows}
 
 
 def _load_sheet(source: object, options: Declared) -> Tensor:
@@ -134,8 +158,7 @@ def _notation(data: TensorData, options: Declared) -> str:
 def _arranged(data: TensorData, written: Convention) -> Tensor:
     """The numbers as a matrix in this convention."""
     kind, values, mirrored, pair_asymmetry = written.kind, data.values, data.mirrored, 0.0
-    # With at most 81 entries, a sum of squares in this range puts the largest in range too.
-    if not 100 * SMALLEST_SCALE**2 < np.vdot(values, values) < LARGEST**2:
+    if not _LEAST_ENERGY < np.vdot(values, values) < LARGEST**2:
         _check_scale(np.fmax.reduce(np.abs(values), axis=None))
     if values.ndim > 2:
         rows, columns = (embedding(side) for side in kind.shape)

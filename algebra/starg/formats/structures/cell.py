@@ -21,7 +21,7 @@ _FLAT = 1e-9
 _SMALLEST_VOLUME = 1e-3
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Cell:
     """A crystal structure as plain arrays, in the input's own axes and order.
 
@@ -101,6 +101,14 @@ def read_lattice(source: object, name: str) -> Array:
     if volume < _SMALLEST_VOLUME:
         raise InvalidStructure(f"{name} has a volume of {volume:.3g} Å³; lengths must be in Å")
     return lattice
+
+
+def well_inside_limits(lattices: Array, coords: Array) -> bool:
+    """Whether ``read_lattice`` and ``read_coords`` are sure to take all of these."""
+    longest, volumes = np.abs(lattices).max(axis=(1, 2)) * 2, np.abs(np.linalg.det(lattices))
+    least = 2 * np.maximum(_FLAT * longest**3, _SMALLEST_VOLUME)
+    near = longest.max() < _LONGEST_VECTOR and np.abs(coords).max() < _FARTHEST_CELL
+    return bool(near and (volumes > least).all())
 
 
 def volume_of(rows: list[list[float]]) -> float:
