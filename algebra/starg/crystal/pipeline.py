@@ -53,9 +53,9 @@ def process_with_stacks(
     outcomes: dict[int, Outcome] = {**errors}
     for records, symmetries, corrected, indices in stacks:
         results = write_results(records, symmetries, corrected, context.write_matrix)
-        for index, record, result in zip(indices, records, results, strict=True):
-            outcomes[index] = result
-            if record.options.strict and result["warnings"]:
+        for row, index in enumerate(indices):
+            outcomes[index] = result = results[row]
+            if result["warnings"] and records[row].options.strict:
                 first = result["warnings"][0]
                 outcomes[index] = StrictWarning(first["message"], first["code"])
     return [outcomes[index] for index in range(len(sources))], stacks

@@ -14,7 +14,7 @@ _FILE_NAME = re.compile(r"^[^\s,;]*[A-Za-z][^\s,;]*$|\.[A-Za-z]\w*$")
 
 def file_contents(source: object, error: type[RecordError]) -> object:
     """Only a path object is opened. JSON cannot hold one, so the service never opens a file."""
-    if not isinstance(source, os.PathLike):
+    if type(source) in (dict, list) or not isinstance(source, os.PathLike):
         return source
     try:
         return read_file(source)

@@ -31,16 +31,15 @@ def write_results(
     corrected: Corrected,
     write: WriteMatrix,
 ) -> list[dict[str, Any]]:
-    cases = [Case(*row) for row in zip(records, symmetries, corrected.measures, strict=True)]
-    rows = zip(cases, write(corrected.tensors), warnings_of(cases), strict=True)
-    results = [_brief(*row) for row in rows]
+    cases = list(map(Case, records, symmetries, corrected.measures))
+    results = list(map(_brief, cases, write(corrected.tensors), warnings_of(cases)))
     full = [index for index, record in enumerate(records) if record.options.detail == "full"]
     kind = records[0].tensor.convention.kind
     if full:
         _add_detail(kind, [(results[row], symmetries[row]) for row in full], corrected, full, write)
-    for index, (record, result) in enumerate(zip(records, results, strict=True)):
-        if kind.planar and (record.options.detail == "full" or record.options.properties):
-            result["sheet"] = _sheet(record, corrected.tensors[index], corrected.measures[index])
+    for index, (record, _, measures) in enumerate(cases if kind.planar else ()):
+        if record.options.detail == "full" or record.options.properties:
+            results[index]["sheet"] = _sheet(record, corrected.tensors[index], measures)
     for index, properties in describe_properties(records, symmetries, corrected).items():
         results[index]["properties"] = properties
     return results

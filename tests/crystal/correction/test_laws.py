@@ -124,6 +124,14 @@ def test_the_input_arrays_are_not_written_to():
     assert starg.enforce({**s.TIS2, "lattice": lattice}, tensor).status == "symmetrized"
 
 
+def test_writing_to_a_result_does_not_reach_the_next():
+    first = starg.enforce(s.CSCL, s.noisy(0))
+    expected = first.to_dict()
+    for matrix in (first.tensor, first.standard.rotation, *first.certificate.generators):
+        matrix[:] = 0
+    assert starg.enforce(s.CSCL, s.noisy(0)).to_dict() == expected
+
+
 def test_an_isotropic_tensor_has_its_lame_moduli_and_only_l0():
     result = starg.enforce(s.generated(1)[0], s.cubic(100 + 2 * 30, 100, 30))
     assert result.moduli.bulk.to_dict() == pytest.approx({"voigt": 120, "reuss": 120, "hill": 120})

@@ -55,9 +55,9 @@ def warnings_of(cases: Sequence[Case]) -> list[list[dict[str, Any]]]:
     rows = [(case, case.record.crystal, []) for case in cases]
     for code, (of_case, of_structure, of_stack) in WARNINGS.items():
         if of_stack:
-            for (_, _, warnings), found in zip(rows, of_stack(cases), strict=True):
+            for row, found in enumerate(of_stack(cases)):
                 if found:
-                    warnings.append(found.plain(code))
+                    rows[row][2].append(found.plain(code))
             continue
         for case, crystal, warnings in rows:
             found = of_case(case) if of_case else None

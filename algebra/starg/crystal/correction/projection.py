@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from starg.crystal.symmetry.forms import reynolds
 from starg.crystal.tensor.kelvin import Array, Shape, namespace, side_rotations
 
 
-@dataclass
+@dataclass(frozen=True)
 class Projector:
     """Projects stacks (..., n, r, c) of Kelvin matrices; for n = 1, stacks of any length.
 
@@ -68,3 +69,15 @@ class Projector:
         parts = [matrix @ xp.take(flat, members, axis=axis) for matrix, members in self.blocks]
         joined = xp.take(xp.concat(parts, axis=axis), self.restore, axis=axis)
         return reshape(joined, standard.shape)
+
+
+def projector_for(shape: Shape, settings: Sequence[Setting], rotations: Array) -> Projector:
+    """``Projector.build``, remembered for one crystal, since most lie along the axes."""
+    if len(settings) > 1:
+        return Projector.build(shape, settings, rotations)
+    return _for_one(shape, settings[0], rotations.tobytes())
+
+
+@lru_cache(maxsize=128)
+def _for_one(shape: Shape, setting: Setting, rotation: bytes) -> Projector:
+    return Projector.build(shape, [setting], np.frombuffer(rotation).reshape(1, 3, 3).copy())

@@ -1,12 +1,13 @@
 """Correct records of one convention together, and measure what changed, always in float64."""
 
 from collections.abc import Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from starg.crystal.correction.backend import Backend
-from starg.crystal.correction.projection import Projector
+from starg.crystal.correction.projection import projector_for
 from starg.crystal.correction.repair import HEADROOM, is_stable
 from starg.crystal.correction.stages import EPS, Stages
 from starg.crystal.record import Record
@@ -30,7 +31,7 @@ class Measures(NamedTuple):
     fraction_after: float
     magnitude: float
     repaired: bool
-    min_eigenvalues: tuple[float, ...]
+    min_eigenvalues: Sequence[float]
     stable: tuple[bool, ...]
 
 
@@ -55,8 +56,8 @@ def correct_records(
         return whole
     rows = [
         row
-        for row, (record, own) in enumerate(zip(records, whole.measures, strict=True))
-        if (floor := record.floor) and own.min_eigenvalues[1] - floor < _NEAR * own.magnitude
+        for row, own in enumerate(whole.measures)
+        if (floor := records[row].floor) and own.min_eigenvalues[1] - floor < _NEAR * own.magnitude
     ]
     if rows:
         low, groups = [records[row] for row in rows], [symmetries[row] for row in rows]
@@ -80,9 +81,10 @@ def _correct(
     kind = written.kind
     matrices = np.array([record.tensor.matrix for record in records])
     kelvin = written.to_kelvin(matrices)
-    pairs = zip(records, symmetries, strict=True)
-    rotations = np.array([symmetry.from_frame(record.options.frame) for record, symmetry in pairs])
-    projector = Projector.build(kind.shape, [s.acting for s in symmetries], rotations)
+    rotations = np.array(
+        [s.from_frame(records[row].options.frame) for row, s in enumerate(symmetries)]
+    )
+    projector = projector_for(kind.shape, [s.acting for s in symmetries], rotations)
     floors = [record.floor or 0.0 for record in records]
 
     stages = backend.correct(
@@ -98,8 +100,8 @@ def _correct(
     output[output * output < EPS**2 / 4 * energies[4, :, None, None]] = 0.0
     tensors = written.from_kelvin(output)
     figures = energies.T.tolist()
-    for row, (record, own) in enumerate(zip(records, figures, strict=True)):
-        own[2] += record.tensor.pair_asymmetry
+    for row, own in enumerate(figures):
+        own[2] += records[row].tensor.pair_asymmetry
         total, forbidden, asymmetry, lifted, size = own
         if forbidden + lifted <= 2e-31 * total and asymmetry == 0 < total:
             tensors[row] = matrices[row]
@@ -112,16 +114,17 @@ def _correct(
         spectra = np.linalg.eigvalsh(np.array([given, projected, returned]))
     else:
         spectra = np.linalg.svdvals(given)[None, :, ::-1].repeat(3, axis=0)  # it has no stability
-    least, largest = (zip(*spectra[..., end].tolist(), strict=True) for end in (0, -1))
-    rows = zip(figures, map(fraction, *left.tolist()), least, largest, floors, strict=True)
-    return Corrected(stages, tensors, returned, [_measure(*row, repairing) for row in rows])
+    least, largest = spectra.T[0].tolist(), spectra.T[-1].tolist()
+    after = map(fraction, *left.tolist())
+    measures = map(_measure, figures, after, least, largest, floors, repeat(repairing))
+    return Corrected(stages, tensors, returned, list(measures))
 
 
 def _measure(
     energies: list[float],
     after: float,
-    least: tuple[float, ...],
-    largest: tuple[float, ...],
+    least: list[float],
+    largest: list[float],
     floor: float,
     repairing: bool,
 ) -> Measures:

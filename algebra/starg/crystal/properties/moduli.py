@@ -48,12 +48,9 @@ def describe_moduli(
     if shares is None or kind is not ELASTIC:
         with np.errstate(all="ignore"):
             shares = harmonic_fractions(both[0])
-    stiffness, compliance = (both.reshape(2, -1, 1, 36) @ _SUMS).tolist()
-    rows = zip(stiffness, compliance, shares, repaired, strict=True)
-    return [
-        _moduli(c, s, own, list(_SET_BY_FLOOR[kind]) if floored else [])
-        for [c], [s], own, floored in rows
-    ]
+    stiffness, compliance = (both.reshape(2, -1, 1, 36) @ _SUMS)[:, :, 0].tolist()
+    set_by_floor = [list(_SET_BY_FLOOR[kind]) if floored else [] for floored in repaired]
+    return list(map(_moduli, stiffness, compliance, shares, set_by_floor))
 
 
 def _moduli(

@@ -24,7 +24,7 @@ def _as_matrix(value: Any) -> Array:
         matrix = np.empty(0)
     if matrix.ndim != 2 or matrix.dtype.kind not in "iuf":
         raise ValueError("should be a matrix of numbers")
-    return matrix.astype(float, copy=False)
+    return np.asarray(matrix, float)
 
 
 Matrix = Annotated[

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -98,7 +98,7 @@ class OrientedGroup:
 
     def generators(self) -> Array:
         """(k, 3, 3): exactly orthogonal generators of the point group, in the structure's axes."""
-        return _without_dust(self.rotation.T @ _generators(self.setting) @ self.rotation)
+        return _generators(self.setting, self.rotation.tobytes())
 
     def frame_axes(self, frame: Frame) -> Array:
         """(3, 3): the axes of a record's ``frame`` as rows, in the structure's axes."""
@@ -164,17 +164,16 @@ def orient(lattices: Sequence[Array], answers: Sequence[Found]) -> list[Oriented
         if math.dist(metric, ideal) > _ROUGH * min(squares):
             rough.append(index)
     strained = np.array(triads).reshape(-1, 3, 3)
-    rotations = strained.copy()
+    rotations = strained + 0.0
     if rough:
         left, _, right = np.linalg.svd(strained[rough])
         rotations[rough] = left @ right
-    if not _WHOLE.issuperset(triads):  # most cells lie along the axes, and need no polish
-        rotations = nearest_rotation(rotations)
-    rotations = _without_dust(rotations)
+    if rough or not _WHOLE.issuperset(triads):  # most cells lie along the axes, and need no polish
+        rotations = _without_dust(nearest_rotation(rotations))
 
     symmetries = []
-    for index, (found, group) in enumerate(zip(answers, groups, strict=True)):
-        key, rotation = (found.hall_number, orders[index]), rotations[index]
+    for index, group in enumerate(groups):
+        key, rotation = (answers[index].hall_number, orders[index]), rotations[index]
         if key not in _settings:
             basis = np.linalg.solve(strained[index].T, cells[index].T)
             present = basis @ group.rotations @ np.linalg.inv(basis)
@@ -247,9 +246,10 @@ def turned_setting(symbol: str, orientation: str) -> Setting:
     return Setting(group, np.where(np.abs(matrices - halves) < 1e-9, halves, matrices))
 
 
-@cache
-def _generators(setting: Setting) -> Array:
-    return setting.matrices[list(setting.group.generators) or [0]]
+@lru_cache(maxsize=128)  # most cells lie along the axes, and so share their rotation
+def _generators(setting: Setting, rotation: bytes) -> Array:
+    turn = np.frombuffer(rotation).reshape(3, 3)
+    return _without_dust(turn.T @ setting.matrices[list(setting.group.generators) or [0]] @ turn)
 
 
 @cache

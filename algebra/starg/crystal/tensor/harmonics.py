@@ -37,8 +37,8 @@ def harmonic_fractions(kelvin: Array) -> list[dict[str, float]]:
     parts = kelvin.reshape(count, 1, -1) @ basis
     shares = []
     for [energies] in ((parts * parts) @ sums).tolist():
-        total, pairs = sum(energies), zip(degrees, energies, strict=True)
-        shares.append({degree: fraction(part, total) for degree, part in pairs})
+        total = sum(energies)
+        shares.append({degree: fraction(energies[at], total) for at, degree in enumerate(degrees)})
     return shares
 
 
