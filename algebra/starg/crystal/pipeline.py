@@ -12,7 +12,7 @@ from starg.crystal.options import Options
 from starg.crystal.reading import Draft, add_crystal, add_tensor, begin_record, read_together
 from starg.crystal.record import Bounds, Record, begin_search, end_search, settle, symmetries_of
 from starg.crystal.symmetry.axes import OrientedGroup
-from starg.crystal.symmetry.search import Finder
+from starg.crystal.symmetry.search import Finder, answer_together
 from starg.crystal.writing import WriteMatrix, write_results
 from starg.errors import RecordError, StrictWarning
 
@@ -118,7 +118,7 @@ def _read_and_search(
     others = {index: source for index, source in enumerate(sources) if index not in records}
     records |= take(add_tensor, take(add_crystal, take(begin, others)))
     records = dict(sorted(records.items()))
-    take(lambda finder: finder.ask() if finder else None, take(pose, records))
+    answer_together(take(lambda one: one.ask() if one else None, take(pose, records)).values())
     take(lambda record: end_search(record.crystal, record.tensor), records)
     context.watch(None)
     return errors, {index: record for index, record in records.items() if index not in errors}

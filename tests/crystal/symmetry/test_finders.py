@@ -16,7 +16,7 @@ from realdata import dataset
 from starg.crystal.symmetry import fast, finder
 from starg.crystal.symmetry.cubic import cubic_shape
 from starg.crystal.symmetry.geometry import inspect_geometry
-from starg.crystal.symmetry.search import site_types
+from starg.crystal.symmetry.search import SpglibFinder, answer_together, site_types, sites_of
 from starg.errors import OverlappingSites, SymmetryNotFound
 from starg.formats import read_structure
 
@@ -102,6 +102,18 @@ def test_pnma_is_guessed_for_neither_a_centred_nor_a_tetragonal_cell():
     cells = [s.generated(number)[0] for number in (62, 63, 136)]
     guesses = [fast._looks_like_pnma(cell["lattice"], cell["frac_coords"]) for cell in cells]
     assert guesses == [True, False, False]
+
+
+def test_each_answer_of_a_stack_has_its_own_cells_distortion():
+    stretched = s.CSCL | {"lattice": np.diag([4.12, 4.12, 4.15])}
+    shifted = s.CSCL | {"frac_coords": [[0, 0, 0], [0.5, 0.5, 0.5 + 0.03 / 4.12]]}
+    cells = [s.TIS2, stretched, s.supercell(shifted, np.diag([2, 1, 1])), s.MAGNESIUM]
+    finders = [SpglibFinder(sites_of(read_structure(cell), False), 0.1).ask() for cell in cells]
+    alone = [one.answer().distortion for one in finders]
+    answer_together([None, *finders])
+    assert [one.found.distortion for one in finders] == alone
+    # The ideal edge is the mean of the three, and each of two sites takes half of a shift.
+    assert alone == pytest.approx([0, 0.02, 0.015, 0], abs=1e-4)
 
 
 def test_each_cell_is_searched_once_and_the_cache_is_bounded(searches, monkeypatch):

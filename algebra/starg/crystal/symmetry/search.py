@@ -3,7 +3,7 @@
 import math
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple, Protocol, Self
@@ -12,7 +12,7 @@ import numpy as np
 import spglib
 
 from starg.crystal.symmetry.geometry import reciprocal_rows
-from starg.crystal.tensor.kelvin import Array
+from starg.crystal.tensor.kelvin import Array, energy
 from starg.errors import SymmetryNotFound
 from starg.formats import Cell
 
@@ -126,37 +126,66 @@ def search_spglib(sites: Sites, symprec: float) -> Found:
 
 class SpglibFinder:
     def __init__(self, sites: Sites, symprec: float) -> None:
-        self._sites, self._symprec = sites, symprec
+        self.sites, self._symprec = sites, symprec
+        self.found: Found | None = None
 
     def ask(self) -> Self:
-        self._dataset = call_spglib(spglib.get_symmetry_dataset, self._sites[:3], self._symprec)
+        self.dataset = call_spglib(spglib.get_symmetry_dataset, self.sites[:3], self._symprec)
         return self
 
     def answer(self) -> Found:
-        return found_in(self._dataset, self._sites)
+        return self.found or found_in([self.dataset], [self.sites])[0]
 
 
-def found_in(dataset: spglib.SpglibDataset, sites: Sites) -> Found:
-    """What a spglib dataset says of this cell.
+def answer_together(finders: Iterable[Finder | None]) -> None:
+    """Read spglib's answers as one stack, at a third of the cost."""
+    if asked := [finder for finder in finders if isinstance(finder, SpglibFinder)]:
+        answers = found_in([one.dataset for one in asked], [one.sites for one in asked])
+        for finder, found in zip(asked, answers, strict=True):
+            finder.found = found
+
+
+def found_in(datasets: Sequence[spglib.SpglibDataset], cells: Sequence[Sites]) -> list[Found]:
+    """What each spglib dataset says of its cell.
 
     Its own ``rotations`` are not used: in a supercell they are only those that keep the
     supercell's lattice. The Hall number and the transformation give the crystal's whole group.
     """
-    lattice, points, *_ = sites
-    change, primitive = dataset.transformation_matrix, dataset.primitive_lattice
-    transposed = [matrix.T.tolist() for matrix in (change, lattice, primitive)]
-    undo, per_cell, per_primitive = np.array([reciprocal_rows(rows) for rows in transposed])
-    standard = np.empty_like(dataset.std_positions)
-    standard[dataset.std_mapping_to_primitive] = dataset.std_positions
-    ideal = (standard.take(dataset.mapping_to_primitive, 0) - dataset.origin_shift).dot(undo.T)
-    steps = (points - ideal).dot(lattice.dot(per_primitive))
+    matrices = [
+        (own.transformation_matrix, cell.lattice, own.primitive_lattice, own.std_lattice)
+        for own, cell in zip(datasets, cells, strict=True)
+    ]
+    changes, lattices, primitives, standards = stack = np.array(matrices).swapaxes(0, 1)
+    inverses = [reciprocal_rows(rows) for rows in stack[:3].mT.reshape(-1, 3, 3).tolist()]
+    undo, per_cell, per_primitive = np.array(inverses).reshape(3, -1, 3, 3)
+    counts = np.array([len(cell.points) for cell in cells])
+    starts = counts.cumsum() - counts
+
+    # Each site is a row (1, 3), which meets its own cell's matrices.
+    places = np.concatenate([_standard_places(own) for own in datasets])[:, None]
+    points = np.concatenate([cell.points for cell in cells])[:, None]
+    steps = points - places @ undo.mT.repeat(counts, 0)
+    steps = steps @ (lattices @ per_primitive).repeat(counts, 0)
     steps -= np.rint(steps)
-    steps -= np.add.reduce(steps) / len(steps)
+    steps -= (np.add.reduceat(steps, starts) / counts[:, None, None]).repeat(counts, 0)
+    moves = np.maximum.reduceat(energy(steps @ primitives.repeat(counts, 0)), starts)
     # The ideal cell is turned as well as strained, and only the strain counts.
-    to_ideal = per_cell.dot(change.T).dot(dataset.std_lattice)
-    stretches = (primitive.dot(to_ideal).dot(to_ideal.T) - primitive) / 2
-    distortion = longest(np.concatenate([steps.dot(primitive), stretches]))
-    return Found(dataset.hall_number, undo.T, dataset.crystallographic_orbits.tolist(), distortion)
+    to_ideal = per_cell @ changes.mT @ standards
+    stretches = (primitives @ to_ideal @ to_ideal.mT - primitives) / 2
+    distortions = np.sqrt(np.maximum(moves, np.vecdot(stretches, stretches).max(axis=1))).tolist()
+    bases = [own.copy().T for own in undo]  # a remembered answer must not keep the stack alive
+    return [
+        Found(own.hall_number, basis, own.crystallographic_orbits.tolist(), distortion)
+        for own, basis, distortion in zip(datasets, bases, distortions, strict=True)
+    ]
+
+
+def _standard_places(dataset: spglib.SpglibDataset) -> Array:
+    """Where each site would be in the exact crystal, in the standard cell's coordinates."""
+    places = np.empty_like(dataset.std_positions)
+    places[dataset.std_mapping_to_primitive] = dataset.std_positions
+    own: Array = places.take(dataset.mapping_to_primitive, 0) - dataset.origin_shift
+    return own
 
 
 def longest(vectors: Array) -> float:

@@ -74,7 +74,8 @@ def _primitive(sites: Sites, symprec: float) -> tuple[Sites, Found]:
     offsets = every_point - every_point[first][copies]
     points = every_point[first]
     np.add.at(points, copies, (offsets - np.rint(offsets)) / np.bincount(copies)[copies, None])
-    return Sites(lattice, points, np.take(sites.types, first).tolist()), found_in(dataset, sites)
+    [found] = found_in([dataset], [sites])
+    return Sites(lattice, points, np.take(sites.types, first).tolist()), found
 
 
 def closure(generators: Array) -> Array | None:
