@@ -28,6 +28,7 @@ from typing import Any, Literal
 import numpy as np
 from pymatgen.core import Structure
 from pymatgen.core.tensors import Tensor
+from release import released_batch
 
 import starg
 from starg.crystal.symmetry.finder import clear_cache
@@ -125,6 +126,20 @@ def against_pymatgen(records: Records, rounds: int) -> list[bool]:
     return met
 
 
+def against_release(records: Records, rounds: int) -> list[bool]:
+    """The default batch has more checks than the first release's, and may be no slower."""
+    matrices, times = [record["elastic_tensor_original"] for record in records], []
+    with released_batch() as released:
+        for step in range(2 * TURNS * rounds + 1):
+            cells = scaled(records, -1 - step)
+            ours = own_seconds(partial(batch, "spglib", cells, matrices))
+            times.append((ours, released(cells, matrices)))
+    ours, theirs = 1e3 * np.mean(times[1:], axis=0) / len(records)
+    print("\nAgainst the first release, steady")
+    figure = f"{ours:.3f} ms against {theirs:.3f}, {theirs / ours:.2f}× as fast"
+    return [report("batch, brief, default", figure, "≥ 1×", ours <= theirs)]
+
+
 def against_eigh(records: Records, rounds: int) -> list[bool]:
     """Noisy tensors of different crystals, in no order."""
     rng = np.random.default_rng(0)
@@ -175,7 +190,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the directory that holds dejong2015.json.gz")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--only", choices=("records", "layer", "agreement"))
+    parser.add_argument("--only", choices=("records", "release", "layer", "agreement"))
     arguments = parser.parse_args()
     if missing := [name for name in SETS if not (arguments.data / f"{name}.json.gz").exists()]:
         parser.error(f"{arguments.data} has no {missing[0]}.json.gz")
@@ -187,6 +202,8 @@ def main() -> int:
     records, met = load(arguments.data, "dejong2015"), []
     if arguments.only in (None, "records"):
         met += against_pymatgen(records, arguments.rounds)
+    if arguments.only in (None, "release"):
+        met += against_release(records, arguments.rounds)
     if arguments.only in (None, "layer"):
         met += against_eigh(records, arguments.rounds)
     if arguments.only in (None, "agreement"):
