@@ -164,7 +164,7 @@ def orient(lattices: Sequence[Array], answers: Sequence[Found]) -> list[Oriented
         if math.dist(metric, ideal) > _ROUGH * min(squares):
             rough.append(index)
     strained = np.array(triads).reshape(-1, 3, 3)
-    rotations = strained + 0.0
+    rotations = strained + 0.0  # a copy, with no −0
     if rough:
         left, _, right = np.linalg.svd(strained[rough])
         rotations[rough] = left @ right

@@ -189,7 +189,7 @@ def squared_distances(lattice: Array, steps: Array) -> Array:
 def _vacuum(edges: Sequence[float], reciprocal: Rows, points: Array) -> float | None:
     (ux, uy, uz), (vx, vy, vz), (wx, wy, wz) = reciprocal
     widest = 0.0
-    for i, j, k, plane in _planes_across(edges[0] > VACUUM, edges[1] > VACUUM, edges[2] > VACUUM):
+    for i, j, k, plane in planes_across(edges[0] > VACUUM, edges[1] > VACUUM, edges[2] > VACUUM):
         spacing = 1 / math.hypot(
             i * ux + j * vx + k * wx, i * uy + j * vy + k * wy, i * uz + j * vz + k * wz
         )
@@ -201,7 +201,7 @@ def _vacuum(edges: Sequence[float], reciprocal: Rows, points: Array) -> float | 
 
 
 @cache
-def _planes_across(*long: bool) -> list[tuple[float, float, float, Array]]:
+def planes_across(*long: bool) -> list[tuple[float, float, float, Array]]:
     """The planes that cut only long edges. No planes lie farther apart than an edge they cut."""
     planes = itertools.product(*((-1.0, 0.0, 1.0) if cut else (0.0,) for cut in long))
     return [(i, j, k, np.array([i, j, k])) for i, j, k in planes if (i, j, k) > (0, 0, 0)]

@@ -17,6 +17,7 @@ from starg.crystal.symmetry.geometry import (
     VACUUM,
     Geometry,
     pairs_of,
+    planes_across,
 )
 from starg.crystal.tensor.kelvin import Array
 from starg.formats import Cell
@@ -25,7 +26,7 @@ UNREMARKABLE = Geometry(close_pair=None, vacuum=None, skewed=False)
 
 _MARGIN = 1 + 1e-6  # a figure that round-off could take past a limit is not cleared
 _STACK = 50_000  # ordered pairs of sites
-_PLANES = np.array([p for p in itertools.product((-1.0, 0.0, 1.0), repeat=3) if p > (0, 0, 0)])
+_PLANES = np.array([plane for *_, plane in planes_across(True, True, True)])
 
 
 def unremarkable(cells: Mapping[int, Cell], symprec: float) -> list[int]:

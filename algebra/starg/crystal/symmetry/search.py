@@ -1,6 +1,5 @@
 """One symmetry search of one cell by spglib, and the form of any finder's answer."""
 
-import math
 import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
@@ -17,7 +16,6 @@ from starg.errors import SymmetryNotFound
 from starg.formats import Cell
 
 _spglib_lock = threading.Lock()
-_ONES = np.ones(3)
 
 
 class Sites(NamedTuple):
@@ -190,4 +188,4 @@ def _standard_places(dataset: spglib.SpglibDataset) -> Array:
 
 def longest(vectors: Array) -> float:
     """The length of the longest row."""
-    return math.sqrt(max((vectors * vectors).dot(_ONES).tolist()))
+    return float(np.linalg.norm(vectors, axis=1).max())

@@ -12,7 +12,7 @@ from starg.crystal.tensor.kinds import ELASTIC, KINDS, SHEET, Kind, find_kind, u
 from starg.crystal.tensor.notations import Convention, convention
 from starg.errors import InvalidOption, InvalidTensor
 from starg.formats import read_tensor
-from starg.formats.tensors.data import Doubt, TensorData, mirror
+from starg.formats.tensors.data import Doubt, TensorData, is_triangle, mirror
 from starg.formats.values import LARGEST, as_stack
 
 # Energies are sums of squares, which must neither overflow nor vanish.
@@ -84,8 +84,9 @@ def load_together(sources: Mapping[int, Any], options: Declared) -> dict[int, Te
     if kind.planar or (stack := as_stack(list(usual.values()), kind.shape)) is None:
         return {}
     sizes, written = energy(stack), convention(kind, units, options.notation or "voigt")
-    whole = np.triu(stack, 1).any(axis=(1, 2)) == np.tril(stack, -1).any(axis=(1, 2))
-    sound = (whole | (not kind.symmetric)) & (sizes > _LEAST_ENERGY) & (sizes < LARGEST**2)
+    sound = (sizes > _LEAST_ENERGY) & (sizes < LARGEST**2)
+    if kind.symmetric:
+        sound &= ~is_triangle(stack)
     rows = compress(zip(usual, stack, strict=True), sound.tolist())
     return {key: Tensor(written, matrix) for key, matrix in rows}
 

@@ -126,12 +126,14 @@ def from_flat(numbers: Array, shape: Shape) -> Array:
 
 def mirror(matrix: Array) -> tuple[Array, bool]:
     """Fill a triangle that is all zero from the other one."""
-    if matrix[0, 1] and matrix[1, 0]:
+    if (matrix[0, 1] and matrix[1, 0]) or not is_triangle(matrix):
         return matrix, False
-    upper, lower = np.triu(matrix, 1), np.tril(matrix, -1)
-    if upper.any() == lower.any():
-        return matrix, False
-    return matrix + upper.T + lower.T, True
+    return matrix + np.triu(matrix, 1).T + np.tril(matrix, -1).T, True
+
+
+def is_triangle(matrices: Array) -> Any:
+    """For matrices (..., m, m): whether one triangle is all zero, and the other is not."""
+    return np.triu(matrices, 1).any(axis=(-2, -1)) != np.tril(matrices, -1).any(axis=(-2, -1))
 
 
 def _from_ragged(rows: Any) -> Array | None:
